@@ -1,0 +1,1 @@
+"""Clearing and settlement for a Colombian-style electricity market."""

@@ -1,0 +1,1 @@
+"""Firm-energy and medium-term auctions."""

@@ -1,0 +1,1 @@
+"""Re-derives limits, prices and money, sharing no code with what it checks."""

@@ -1,0 +1,1 @@
+"""Table schemas, the one reader, writers and importers."""

@@ -1,0 +1,1 @@
+"""Network topology, shift and outage factors, and screening."""

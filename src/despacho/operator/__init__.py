@@ -1,0 +1,1 @@
+"""The operator's work: dispatches, prices, sessions and balancing."""

@@ -1,0 +1,1 @@
+"""The unit commitment formulation, one file per family of constraints."""

@@ -1,0 +1,1 @@
+"""What people read: workbook, page, statements and explanations."""

@@ -1,0 +1,1 @@
+"""A run folder's life: clear, session, settle."""

@@ -1,0 +1,1 @@
+"""The ledger: one pure function per concept."""

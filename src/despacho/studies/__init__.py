@@ -1,0 +1,1 @@
+"""Many runs: comparisons, backtests and batches."""
