@@ -1,0 +1,21 @@
+"""Numbers as each language writes them."""
+
+import math
+from decimal import ROUND_HALF_UP, Decimal, localcontext
+from typing import Literal
+
+Language = Literal["es", "en"]
+LANGUAGES: tuple[Language, ...] = ("es", "en")
+
+_SWAP_MARKS = str.maketrans(",.", ".,")
+
+
+def format_number(value: float | Decimal, lang: Language, decimals: int | None = None) -> str:
+    """1.234,5 in Spanish and 1,234.5 in English. With no `decimals`, as many as the value has, up to six."""
+    if not math.isfinite(value):
+        return "" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    with localcontext(rounding=ROUND_HALF_UP):  # as Excel shows the same figure
+        text = format(Decimal(str(value)), f"z,.{6 if decimals is None else decimals}f")
+    if decimals is None:
+        text = text.rstrip("0").rstrip(".")
+    return text.translate(_SWAP_MARKS) if lang == "es" else text
