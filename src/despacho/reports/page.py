@@ -57,10 +57,11 @@ class Notice:
 
 @dataclass(frozen=True)
 class Column:
-    """With no `decimals`, a number shows as many as it has."""
+    """With no `decimals`, a number shows as many as it has. With `wrap`, a workbook folds long text."""
 
     label: str
     decimals: int | None = None
+    wrap: bool = False
 
 
 @dataclass(frozen=True)
@@ -147,7 +148,7 @@ def write_page(page: Page, path: Path) -> Path:
 def _table_html(table: Table, lang: Language) -> Markup:
     """Built here, not in the template, because statements hold tens of thousands of cells."""
     columns = [Column(column) if isinstance(column, str) else column for column in table.columns]
-    numeric = [any(_is_number(row[index]) for row in table.rows) for index in range(len(columns))]
+    numeric = [any(is_number(row[index]) for row in table.rows) for index in range(len(columns))]
     styles = [' class="n"' if is_numeric else "" for is_numeric in numeric]
 
     def cells(row: Sequence[Any]) -> str:
@@ -160,14 +161,16 @@ def _table_html(table: Table, lang: Language) -> Markup:
     return Markup(f"<table><thead><tr>{head}</tr></thead>\n<tbody>{body}{total}</tbody></table>")
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, Decimal | numbers.Real) and not isinstance(value, bool)
+def is_number(value: object) -> bool:
+    if isinstance(value, str):
+        return False
+    return isinstance(value, (Decimal, float, numbers.Real)) and not isinstance(value, bool)
 
 
 def _cell(value: Any, decimals: int | None, lang: Language) -> str:
     if value is None:
         return ""
-    return format_number(value, lang, decimals) if _is_number(value) else escape(value)
+    return format_number(value, lang, decimals) if is_number(value) else escape(value)
 
 
 @cache
