@@ -55,10 +55,10 @@ def operating_range_mw(scenario: Scenario) -> tuple[Floats, Floats]:
 def deliverable_reserve_mw(scenario: Scenario) -> Floats:
     """Reserve offered as [offer, period], up to each unit's range: a unit that is out is nobody's rival."""
     floor, capacity = operating_range_mw(scenario)
-    room = {product: capacity - floor for product in PRODUCTS}
+    room = np.array([capacity - floor] * len(PRODUCTS))
     deliverable = np.zeros((len(scenario.reserve_offers), scenario.periods))
     for position, offer in enumerate(scenario.reserve_offers):
-        left = room[offer.product][scenario.unit_index[offer.unit]]
+        left = room[PRODUCTS.index(offer.product), scenario.unit_index[offer.unit]]
         deliverable[position] = np.minimum(offer.mw, left)
         left -= deliverable[position]
     return deliverable
