@@ -1,0 +1,52 @@
+"""The day's positions, and which stage settles which period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from despacho.domain import Actuals, Stage
+from despacho.settlement.positions import Position, positions
+from despacho.settlement.session_energy import Change, changes
+
+
+@dataclass(frozen=True)
+class Move:
+    """One period settled by one session."""
+
+    before: Sequence[Position]
+    after: Sequence[Position]
+    changes: Sequence[Change]
+
+
+@dataclass(frozen=True)
+class Book:
+    """Positions are [period][unit]. `final` holds those last settled, and `final_stage` the stage that gave them."""
+
+    day_ahead: Sequence[Sequence[Position]]
+    moves: Sequence[Move]  # by session, then period
+    final: Sequence[Sequence[Position]]
+    final_stage: Sequence[Stage]
+
+
+def open_book(stages: Sequence[Stage], actuals: Actuals) -> Book:
+    day_ahead = [positions(stages[0], column + 1) for column in stages[0].columns]
+    final, final_stage, moves = list(day_ahead), [stages[0]] * len(day_ahead), []
+    operated = actuals.generation_mwh is not None or actuals.instructions is not None
+    for session in stages[1:]:
+        for period in settled_periods(session, ends_the_day=operated and session is stages[-1]):
+            before, after = final[period - 1], positions(session, period)
+            moves.append(Move(before, after, changes(before, after)))
+            final[period - 1], final_stage[period - 1] = after, session
+    return Book(day_ahead, moves, final, final_stage)
+
+
+def settled_periods(session: Stage, ends_the_day: bool) -> range:
+    """A session's own periods, or all that remain.
+
+    Where the day was operated without its later sessions, the last one held settles their periods too: the units
+    followed its schedule, and no other stage would pay for it.
+    """
+    settings = session.scenario.settings
+    later_starts = [start for start in settings.rules.session_starts if start > session.first_period]
+    if settings.rules.intraday == "remaining_periods" or ends_the_day or not later_starts:
+        return range(session.first_period, settings.periods + 1)
+    return range(session.first_period, later_starts[0])
