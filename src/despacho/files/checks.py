@@ -1,0 +1,118 @@
+"""Faults that show only once the tables are laid over the day: gaps, and data that contradict each other."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from despacho.domain import ANY_AREA, Fault
+from despacho.files.findings import Findings
+from despacho.files.layers import Layer
+from despacho.files.records import Records
+from despacho.files.series import Key, Series
+from despacho.files.unit_checks import unit_problems
+from despacho.files.words import name_periods, quote
+
+
+def check_complete(series: Series, records: Records, keys: Iterable[Key], remedy: str, findings: Findings) -> None:
+    """Each of `keys` needs a row in every period. A name that is already reported as misspelt is excused."""
+
+    def describe(key: Key) -> Fault:
+        if key not in series.rows:
+            return Fault(records.file, f"There is no row for {series.describe(key)}", remedy)
+        missing = name_periods(period for period, row in enumerate(series.rows[key], 1) if row is None)
+        problem = f"Nothing is given for {missing} of {series.describe(key)}"
+        return series.fault(key, None, "period", problem, remedy)
+
+    if records.sound:
+        wanted = sorted((key for key in keys if records.misnamed.isdisjoint(key)), key=str)
+        findings.add_each([key for key in wanted if key not in series.rows], describe)
+        findings.add_each([key for key in wanted if None in series.rows.get(key, ())], describe)
+
+
+def check_layer(layer: Layer, tables: Mapping[str, Records], findings: Findings, day_ahead: bool) -> None:
+    """The rows that `tables` brought, as they stand in `layer`."""
+    for name, problems in (("units", unit_problems), ("lines", _line_problems)):
+        if name in tables:
+            series = layer[name]
+            for key in tables[name].keys(series.names):
+                row = series.named(key)
+                for column, problem, remedy in problems(row):
+                    if (day_ahead or not column.startswith("initial")) and (
+                        tables[name].sound or row[column] is not None
+                    ):
+                        findings.add(series.fault(key, None, column, f"{quote(key[0])} {problem}", remedy))
+    interfaces = layer["interfaces"]
+    for key in interfaces.rows:
+        if key[0] == key[1]:
+            findings.add(interfaces.fault(key, None, "to_area", f"Both sides are {quote(key[0])}", "Name two areas"))
+    for key in layer["buses"].rows if "buses" in tables else ():
+        if layer["buses"].named(key)["area"] == ANY_AREA:
+            findings.add(layer["buses"].fault(key, None, "area", "* stands for every other area", "Rename the area"))
+
+
+def check_forced(layer: Layer, findings: Findings) -> None:
+    """A forced output must be one that the unit can give. In a session, an outage overrides it instead."""
+    forced = layer["forced"]
+    for key, rows in forced.rows.items():
+        if key not in layer["units"].rows:
+            continue
+        unit = layer["units"].named(key)
+        wrong: dict[tuple[str, str], list[int]] = {}
+        for period, row in enumerate(rows, 1):
+            if row is not None and (problem := _forced_problem(layer, key, unit, period, row[0])):
+                wrong.setdefault(problem, []).append(period)
+        for (problem_text, remedy), periods in wrong.items():
+            text = f"In {name_periods(periods)}, {quote(key[0])} is forced to {problem_text}"
+            findings.add(forced.fault(key, periods[0], "mw", text, remedy))
+
+
+def check_scarcity_prices(layer: Layer, findings: Findings) -> None:
+    """For a scenario with no `reliability.scarcity_price`."""
+    obligations = layer["obligations"]
+    if lacking := [key for key in obligations.rows if obligations.named(key)["scarcity_price"] is None]:
+        problem = f"The obligation of {quote(lacking[0][0])} has no scarcity price"
+        remedy = "Set scarcity_price under [reliability], or fill this column for every unit"
+        findings.add(obligations.fault(lacking[0], None, "scarcity_price", problem, remedy))
+
+
+def check_placed(records: Records, buses: set[str], findings: Findings) -> None:
+    """With a network, everything stands at a bus. A blank is the only bus, if there is just one."""
+    values = records.values("bus")
+    if len(buses) == 1:
+        records.columns["bus"] = [bus or next(iter(buses)) for bus in values]
+    elif records.sound and records and "bus" not in records.columns:
+        findings.add(Fault(records.file, "The column bus is missing", "Add it: the scenario has a network"))
+    elif records.sound:
+        blank = list({records.numbers[index]: index for index, bus in enumerate(values) if bus is None}.values())
+        remedy = "Name its bus: the scenario has a network"
+        findings.add_each(blank, lambda index: records.fault(index, "bus", "The cell is blank", remedy))
+
+
+def _line_problems(line: Mapping[str, float]) -> Iterable[tuple[str, str, str]]:
+    if line["from_bus"] == line["to_bus"]:
+        yield "to_bus", "starts and ends at the same bus", "Correct one end, or delete the line"
+    if line["reactance"] == 0:
+        yield "reactance", "has no reactance", "Give it a small one, or merge its two buses"
+
+
+def _forced_problem(
+    layer: Layer, key: Key, unit: Mapping[str, float], period: int, mw: float
+) -> tuple[str, str] | None:
+    def declared(table: str) -> tuple | None:
+        rows = layer[table].rows.get(key)
+        return rows[period - 1] if rows else None
+
+    available, minimum, offer = declared("availability"), declared("minimums"), declared("offers")
+    for name, most in (
+        ("max_mw", unit["max_mw"]),
+        ("availability", available[0] if available else math.inf),
+        ("last offer step", offer[-1].up_to_mw if offer else math.inf),
+    ):
+        if mw > most:
+            return f"{mw:.15g} MW, above its {name} of {most:.15g}", f"Lower it, or raise the {name}"
+    floor = max(unit["min_mw"], minimum[0] if minimum else 0)
+    if 0 < mw < floor:
+        return (
+            f"{mw:.15g} MW, below its minimum of {floor:.15g}",
+            "Force 0 or at least the minimum, or lower the minimum",
+        )
+    return None

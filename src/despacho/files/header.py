@@ -1,0 +1,147 @@
+"""Finds a table's header under any title rows, and tells what each of its cells heads."""
+
+import re
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from despacho.domain import Fault
+from despacho.files import limits
+from despacho.files.findings import Findings
+from despacho.files.schema import Column, Table
+from despacho.files.sheets import Cell, Line, cell_text
+from despacho.files.words import fold, nearest, quote, some, tidy
+
+NOTES = ("notes", "note", "comment", "comments", "notas", "nota", "comentario", "comentarios", "observaciones")
+"""Columns and sheets with these names, or with a name that starts with #, are the user's own."""
+
+_PERIOD = re.compile(r"(?:(h|hr|hora|hour|values_hour)|(p|per[ií]odo|period))?[ _]*([0-9]{1,6})(?:[.,]0+)?", re.I)
+_WITH_UNIT = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+_UNIT_WORDS = {"horas": "h", "hora": "h", "hours": "h", "hour": "h"}
+
+
+@dataclass
+class Header:
+    """Positions of the columns. `sound` is false if the rows cannot be fully trusted for want of one."""
+
+    row: int
+    width: int
+    columns: dict[str, int] = field(default_factory=dict)
+    periods: dict[int, int] = field(default_factory=dict)  # by the number written in the heading
+    headings: dict[int, str] = field(default_factory=dict)  # by position; none where the cell is blank
+    sound: bool = True
+
+    @property
+    def period_style(self) -> str:
+        """What the period columns are called: "hour", "period", or nothing for bare numbers."""
+        match = _PERIOD.fullmatch(self.headings[next(iter(self.periods.values()))])
+        return "hour" if match and match[1] else "period" if match and match[2] else ""
+
+
+def period_number(text: str) -> int | None:
+    """The number in `7`, `H07`, `Hora 7` or `Periodo 7`."""
+    match = _PERIOD.fullmatch(text)
+    return int(match[3]) if match else None
+
+
+def is_note(name: str) -> bool:
+    return name.startswith("#") or fold(name) in NOTES
+
+
+def find_header(lines: list[Line], table: Table) -> tuple[float, int]:
+    """The score and index of the line that looks most like the header. A score of 0 means that none does."""
+    titles = {fold(name) for name in (table.name, *table.aliases)}
+    best, headed = (0.0, 0), False
+    for index, (_, cells) in enumerate(lines[: limits.TITLE_ROWS + 1]):
+        texts = [text for cell in cells if (text := tidy(cell_text(cell)))]
+        named = {name for text in texts if (name := _column_name(text, table))}
+        score = float(len(named))
+        if len(texts) == 1 and fold(texts[0]) in titles:
+            score /= 2  # "Demanda" alone is more likely a title than a column
+        if table.wide and (named or not headed) and _counts_periods(texts):
+            score += 1.5
+        if score > best[0]:
+            best = score, index
+        headed |= bool(named) and len(texts) > 1
+        if len(named) == len(texts) > 2:
+            break
+    return best
+
+
+def read_header(line: Line, table: Table, file: str, currency: str, findings: Findings) -> Header:
+    header = Header(line[0], len(line[1]))
+    unknown = []
+    for position, cell in enumerate(line[1]):
+        if text := tidy(cell_text(cell)):
+            header.headings[position] = text
+            if name := _column_name(text, table):
+                if fault := _twice(header, header.columns.get(name), text, file):
+                    findings.add(fault)
+                header.columns.setdefault(name, position)
+                _check_unit(text, table, table[name], currency, findings, Fault(file, "", "", header.row, name))
+            elif table.wide and (period := period_number(text)) is not None:
+                if fault := _twice(header, header.periods.get(period), text, file):
+                    findings.add(fault)
+                header.periods.setdefault(period, position)
+            elif not is_note(text):
+                unknown.append(text)
+    header.sound = not unknown
+    findings.add_each(unknown, lambda text: _unknown_column(text, table, header, file))
+    return header
+
+
+def meant_columns(header: Header, table: Table) -> set[str | None]:
+    """The columns that unknown headings were probably meant to be; those are not also reported as missing."""
+    known = {*header.columns.values(), *header.periods.values()}
+    unknown = [text for position, text in header.headings.items() if position not in known and not is_note(text)]
+    return {nearest(text, table.column_spellings) for text in unknown[:100]}
+
+
+def column_letters(position: int) -> str:
+    """A position as a spreadsheet letters it."""
+    before, last = divmod(position, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+@lru_cache(maxsize=1024)
+def _column_name(text: str, table: Table) -> str | None:
+    if len(text) > limits.NAME_CHARACTERS or text.startswith("#"):
+        return None
+    with_unit = _WITH_UNIT.fullmatch(text)
+    return table.column_spellings.get(fold(text)) or (with_unit and table.column_spellings.get(fold(with_unit[1])))
+
+
+def _counts_periods(texts: list[Cell] | list[str]) -> bool:
+    periods = [period for text in texts if (period := period_number(str(text))) is not None]
+    if len(periods) == 1:
+        return any(str(text)[0].isalpha() and period_number(str(text)) is not None for text in texts[1:] or texts)
+    return len(periods) > 1 and periods == list(range(periods[0], periods[0] + len(periods)))
+
+
+def _twice(header: Header, earlier: int | None, text: str, file: str) -> Fault | None:
+    if earlier is None:
+        return None
+    problem = f"{quote(header.headings[earlier])} and {quote(text)} head the same column"
+    return Fault(file, problem, "Delete or rename one of them", header.row)
+
+
+def _check_unit(text: str, table: Table, column: Column, currency: str, findings: Findings, place: Fault) -> None:
+    """A unit in brackets must be the column's own: kWh taken for MWh would be wrong a thousandfold."""
+    if fold(text) in table.column_spellings or not (with_unit := _WITH_UNIT.fullmatch(text)):
+        return
+    given = fold(with_unit[2])
+    if "$" in column.unit:
+        given = given.removeprefix(fold(currency)).removeprefix("pesos" if currency == "COP" else "")
+    if _UNIT_WORDS.get(given, given) not in (fold(column.unit), ""):
+        unit = column.unit.replace("$", currency)
+        problem = f"The heading says {quote(with_unit[2])}, but the column " + (
+            f"is in {unit}" if unit else "has no unit"
+        )
+        remedy = f"Convert the values if they need it, and head the column {column.name}"
+        findings.add(Fault(place.file, problem, remedy, place.row, place.column))
+
+
+def _unknown_column(text: str, table: Table, header: Header, file: str) -> Fault:
+    match = nearest(text, table.column_spellings)
+    advice = f"Did you mean {match!r}?" if match else f"The columns are {some([c.name for c in table.columns], 30)}."
+    remedy = f"{advice} To keep a column of your own, start its heading with #"
+    return Fault(file, f"{quote(text)} is not a column of {table.name}", remedy, header.row)
