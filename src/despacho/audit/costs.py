@@ -6,10 +6,10 @@ import numpy as np
 
 from despacho.audit.balance import Injections, exchange_prices
 from despacho.audit.findings import ROUNDING, TOLERANCE_H, Findings, figure
-from despacho.audit.fleet import Fleet
+from despacho.audit.fleet import Fleet, column
 from despacho.audit.reserves import Books
 from despacho.audit.schedule import Schedule
-from despacho.domain import NOISE_MW, SYSTEM, SolveSummary, Stage
+from despacho.domain import NOISE_MW, SYSTEM, Floats, Scenario, SolveSummary, Stage
 
 TOLERANCE_GAP = 1e-6
 
@@ -23,13 +23,17 @@ class Cost:
     tolerance: float
 
 
-def commitment_cost(fleet: Fleet, plan: Schedule) -> np.ndarray:
+def commitment_cost(scenario: Scenario, plan: Schedule) -> Floats:
     """Starts, stops and no-load hours, as [unit, period]."""
+
+    def each(name: str) -> Floats:
+        return column(getattr(unit, name) for unit in scenario.units)
+
     hours_off = plan.hours_before + TOLERANCE_H
-    start = np.where(hours_off >= fleet.each("warm_after_h"), fleet.each("warm_start_cost"), fleet.each("start_cost"))
-    start = np.where(hours_off >= fleet.each("cold_after_h"), fleet.each("cold_start_cost"), start)
-    running = plan.on * fleet.each("no_load_cost_per_h") * fleet.hours
-    return plan.starts * start + plan.stops * fleet.each("stop_cost") + running
+    start = np.where(hours_off >= each("warm_after_h"), each("warm_start_cost"), each("start_cost"))
+    start = np.where(hours_off >= each("cold_after_h"), each("cold_start_cost"), start)
+    running = plan.on * each("no_load_cost_per_h") * scenario.settings.period_hours
+    return plan.starts * start + plan.stops * each("stop_cost") + running
 
 
 def cost_of(stage: Stage, fleet: Fleet, plan: Schedule, books: Books, at: Injections) -> Cost:
@@ -51,7 +55,7 @@ def cost_of(stage: Stage, fleet: Fleet, plan: Schedule, books: Books, at: Inject
         gaps = np.abs(book.requirement_mw - award.sum(axis=0) - missing)
         unlisted += np.minimum(gaps, NOISE_MW).sum() * rules.missing_reserve_cost
 
-    total = (energy + reserves) * fleet.hours + commitment_cost(fleet, plan).sum()
+    total = (energy + reserves) * fleet.hours + commitment_cost(stage.scenario, plan).sum()
     tolerance = (rounded * ROUNDING + unlisted) * fleet.hours + 1e-9 * abs(total) + 0.01
     return Cost(float(total), float(reserves * fleet.hours), float(tolerance))
 

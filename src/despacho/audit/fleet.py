@@ -42,9 +42,9 @@ class Steps:
         taken = np.minimum(mw, self.up_to_mw) - np.minimum(mw, self.from_mw)
         return (taken * self.price).sum(axis=0)
 
-    def price_reached(self, mw: Floats, by_more_than: float) -> Floats:
+    def price_reached(self, mw: Floats, noise_mw: float) -> Floats:
         """The price of the highest step that `mw` enters; the first step's for no output."""
-        step = (mw > self.from_mw[1:] + by_more_than).sum(axis=0)
+        step = (mw >= self.from_mw[1:] + noise_mw).sum(axis=0)
         return np.take_along_axis(self.price, step[None], axis=0)[0]
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +16,9 @@ def malformed(stage: Stage) -> list[str]:
         return [f"its first period, {stage.first_period}, is not in the day"]
     texts = []
     for what, array, shape in _arrays(stage):
-        if np.shape(array) != shape:  # type: ignore[arg-type]
-            texts.append(f"{what}: {np.shape(array)} values, where the scenario needs {shape}")  # type: ignore[arg-type]
-        elif not np.isfinite(array).all():  # type: ignore[call-overload]
+        if np.shape(array) != shape:
+            texts.append(f"{what}: {np.shape(array)} values, where the scenario needs {shape}")
+        elif not np.isfinite(array).all():
             texts.append(f"{what}: a value is not a number")
     if not len(stage.prices.marginal_unit) == len(stage.prices.basis) == scenario.periods:
         texts.append("marginal units: not one for each period")
@@ -37,7 +38,7 @@ def malformed(stage: Stage) -> list[str]:
     return texts
 
 
-def _arrays(stage: Stage) -> Iterator[tuple[str, object, tuple[int, ...]]]:
+def _arrays(stage: Stage) -> Iterator[tuple[str, Any, tuple[int, ...]]]:
     scenario = stage.scenario
     periods = scenario.periods
     by_unit = len(scenario.units), periods

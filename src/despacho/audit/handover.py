@@ -23,11 +23,15 @@ def check_handover(stage: Stage, previous: Stage | None, findings: Findings) -> 
         return
     elif previous.number != stage.number - 1 or previous.first_period > stage.first_period:
         findings.add(f"cannot follow {previous.name}")
-    elif _names(previous.scenario) != _names(stage.scenario):
+    elif not same_day(stage, previous):
         findings.add(f"its units, lines, links or periods are not those of {previous.name}")
     else:
         _compare_states(stage, _left_by(previous, stage.first_period), findings)
         _past(stage, previous, Findings(findings.subject, found=findings.found))
+
+
+def same_day(one: Stage, other: Stage) -> bool:
+    return _names(one.scenario) == _names(other.scenario)
 
 
 def _names(scenario: Scenario) -> tuple[object, ...]:
@@ -76,8 +80,8 @@ def _past(stage: Stage, previous: Stage, findings: Findings) -> None:
         changed = now[..., :past] != then[..., :past]
         findings.by(rows).flag(changed, what + " changed to {} from {}, once past", now[..., :past], then[..., :past])
     links = findings.by(f"link {link.link}" for link in stage.scenario.exchanges)
-    for now, then in ((stage.binding, previous.binding), (stage.ideal, previous.ideal)):
-        links.equal(now.exchange_mw, then.exchange_mw, "the exchange moved in a session, to {} MW from {} MW")
+    for dispatch in (stage.binding, stage.ideal):
+        links.equal(dispatch.exchange_mw, previous.binding.exchange_mw, "the exchange moved to {} MW from {} MW")
 
 
 def _published(stage: Stage) -> Iterator[tuple[str, list[str], np.ndarray]]:

@@ -42,7 +42,7 @@ def _bids(stage: Stage, fleet: Fleet, product: Product) -> Iterator[tuple[int, l
     """Each period's offers. One counts only for the MW that its unit has between its minimum and its capacity."""
     scenario, horizon = stage.scenario, slice(stage.first_period - 1, None)
     room_mw = np.where(fleet.can_run, fleet.capacity_mw - fleet.floor_mw, 0.0)
-    rows = []
+    rows: list[tuple] = []
     for offer in scenario.reserve_offers:
         if offer.product == product:
             index = scenario.unit_index[offer.unit]
