@@ -18,4 +18,9 @@ def format_number(value: float | Decimal, lang: Language, decimals: int | None =
         text = format(Decimal(str(value)), f"z,.{6 if decimals is None else decimals}f")
     if decimals is None:
         text = text.rstrip("0").rstrip(".")
-    return text.translate(_SWAP_MARKS) if lang == "es" else text
+    return written(text, lang)
+
+
+def written(english: str, lang: Language) -> str:
+    """A number written with English marks, with the language's own."""
+    return english.translate(_SWAP_MARKS) if lang == "es" else english

@@ -10,13 +10,15 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-import jinja2
 from markupsafe import Markup, escape
 
 from despacho.reports.figures import COLORS, chart_json
 from despacho.reports.numbers import Language, format_number
+
+if TYPE_CHECKING:
+    import jinja2
 
 __all__ = [
     "COLORS",
@@ -174,7 +176,9 @@ def _cell(value: Any, decimals: int | None, lang: Language) -> str:
 
 
 @cache
-def _template() -> jinja2.Template:
+def _template() -> "jinja2.Template":
+    import jinja2
+
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("despacho.reports"),
         autoescape=True,
