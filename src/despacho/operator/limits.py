@@ -13,7 +13,7 @@ ROUNDING_MW = 10.0**-MW_DECIMALS
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """Arrays are [unit, period] over the whole day, or [unit]. A limit on a change stands at the period it leads into."""
+    """Arrays are [unit, period] over the whole day. A limit on a change stands at the period that it leads into."""
 
     columns: range
     state: tuple[UnitState, ...]

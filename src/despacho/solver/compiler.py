@@ -16,13 +16,15 @@ class Compiled:
     def __init__(self, model: Any) -> None:
         form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.EXTENDED_MIXED_STANDARD_FORM)
         self.variables: list[Any] = form.columns
-        self._constraints = [row.constraint for row in form.rows]
+        self._row = {id(row.constraint): index for index, row in enumerate(form.rows)}
         self._column = {id(variable): index for index, variable in enumerate(self.variables)}
 
         rhs = np.asarray(form.rhs, dtype=float)
         at_least = np.fromiter((row.bound_type is BoundType.LOWER for row in form.rows), bool, len(rhs))
         width = np.asarray(form.rhs_range, dtype=float)
-        rows = Rows(form.A.tocsr(), np.where(at_least, rhs, rhs - width), np.where(at_least, np.inf, rhs))
+        matrix = form.A.tocsr()
+        matrix.eliminate_zeros()
+        rows = Rows(matrix, np.where(at_least, rhs, rhs - width), np.where(at_least, np.inf, rhs))
 
         bounds = np.array([variable.bounds for variable in self.variables], dtype=float).reshape(-1, 2)
         self.program = Program(
@@ -41,5 +43,4 @@ class Compiled:
 
     def rows(self, constraints: Iterable[Any]) -> Indices:
         """The row of each constraint; -1 for one with no variable in it."""
-        row = {id(constraint): index for index, constraint in enumerate(self._constraints)}
-        return np.array([row.get(id(constraint), -1) for constraint in constraints], dtype=np.int64)
+        return np.array([self._row.get(id(constraint), -1) for constraint in constraints], dtype=np.int64)

@@ -41,12 +41,12 @@ class Found:
     bound: float
 
 
-def cost_scale(costs: Floats) -> float:
+def cost_scale(costs: Floats, largest: float = 0.0) -> float:
     """The power of two, which scales without rounding, that brings the median cost near `TYPICAL_COST`."""
     sizes = np.abs(costs[costs != 0])
     if not sizes.size:
         return 1.0
-    return 2.0 ** round(math.log2(min(TYPICAL_COST / np.median(sizes), 1e10 / sizes.max())))
+    return 2.0 ** round(math.log2(min(TYPICAL_COST / np.median(sizes), 1e10 / max(largest, sizes.max()))))
 
 
 class Highs:
