@@ -31,6 +31,12 @@ Set = Annotated[
 ]
 Lang = Annotated[Language, typer.Option("--lang", case_sensitive=False, help="Language of the reports.")]
 Reports = Annotated[bool, typer.Option("--reports/--no-reports", help="Write the workbook, page and statements.")]
+LangIfAsked = Annotated[
+    Language | None, typer.Option("--lang", case_sensitive=False, help="Write the reports, in this language.")
+]
+ReportsIfAsked = Annotated[
+    bool | None, typer.Option("--reports/--no-reports", help="Write the reports. Default: only if the run has them.")
+]
 
 
 def overrides(

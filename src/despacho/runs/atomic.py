@@ -8,7 +8,7 @@ failure moves everything back; after a kill, the next command to open the folder
 import json
 import os
 import shutil
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,6 +25,14 @@ def list_files(folder: Path) -> list[str]:
     """Every file under a folder, as sorted relative paths with forward slashes, less work files and clutter."""
     paths = (path.relative_to(folder) for path in folder.rglob("*") if not path.is_dir())
     return sorted(p.as_posix() for p in paths if p.parts[0] != WORK and not p.name.lower().startswith(_CLUTTER))
+
+
+def copy_files(files: Mapping[str, Path], target: Path) -> None:
+    """Contents only, since a source may be read-only and its copy must not be."""
+    target.mkdir(parents=True, exist_ok=True)
+    for name, path in files.items():
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, target / name)
 
 
 @dataclass(frozen=True)
@@ -59,8 +67,8 @@ class Change:
             _move(name, self.folder, self.work / "old")
         for name in incoming:
             _move(name, self.staged, self.folder)
-        self.journal.unlink()
         _prune(self.folder, outgoing)
+        self.journal.unlink()
 
     def discard(self) -> None:
         """Undo a commit that did not finish, and drop the work files. Safe to repeat if it is itself cut short."""
@@ -71,7 +79,7 @@ class Change:
                 _move(name, self.folder, self.staged)
             for name in list_files(self.work / "old"):
                 _move(name, self.work / "old", self.folder)
-            _prune(self.folder, arrived)
+            _prune(self.folder, list_files(self.staged))
             self.journal.unlink()
         for leftover in (self.staged, self.work / "old"):
             if leftover.exists():

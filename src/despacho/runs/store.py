@@ -1,0 +1,126 @@
+"""Reading a run folder, and publishing a change to one."""
+
+import csv
+import dataclasses
+import datetime
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from despacho.audit import audit_run
+from despacho.domain import Actuals, AuditError, InputError, MarketDay, Progress, Run, Scenario, Solver, Update
+from despacho.runs import inputs
+from despacho.runs.atomic import Change, changing, list_files, recover
+from despacho.runs.manifest import (
+    Event,
+    Language,
+    Manifest,
+    file_findings,
+    hashes,
+    is_report,
+    read_manifest,
+    write_manifest,
+)
+from despacho.runs.operation import software_versions
+from despacho.runs.results import Results
+from despacho.runs.settlement_files import SETTLEMENT, read_adjustments, read_settlement
+from despacho.runs.stage_files import read_stage
+
+_UNREADABLE = (ValueError, LookupError, TypeError, ArithmeticError, csv.Error, FileNotFoundError, InputError)
+
+
+def load_run(folder: str | Path) -> Results:
+    """Open a run. Raises `AuditError` if an input or a result is not as it was written."""
+    folder = Path(folder)
+    try:
+        recover(folder)
+        return _load_verified(folder, read_manifest(folder))
+    except (AuditError, FileNotFoundError):
+        recover(folder)  # readers take no lock, so a writer may have committed meanwhile: look once more
+        return _load_verified(folder, read_manifest(folder))
+
+
+def verify(folder: str | Path) -> Results:
+    """Check every file against its hash, and every stage and posting against the rules. Raises `AuditError`."""
+    folder = Path(folder)
+    recover(folder)
+    manifest = read_manifest(folder)
+    findings = file_findings(folder, manifest)
+    try:
+        run = _load(folder, manifest)
+    except AuditError as error:
+        raise AuditError([*findings, *error.findings]) from None
+    if findings := findings + audit_run(run):
+        raise AuditError(findings)
+    return run
+
+
+@contextmanager
+def amending(folder: Path) -> Iterator[tuple[Change, Manifest, Results]]:
+    """Lock a run and load it, for a step that adds to it."""
+    recover(folder)
+    read_manifest(folder)  # nothing is created in a folder that is no run
+    with changing(folder) as change:
+        manifest = read_manifest(folder)
+        yield change, manifest, _load_verified(folder, manifest)
+
+
+def stage_reports(change: Change, manifest: Manifest, run: Run, lang: Language | None, progress: Progress) -> list[str]:
+    """Write the reports of an audited run, or none without `lang`. Returns the old ones, which must go either way."""
+    if lang:
+        from despacho.reports import write_reports
+
+        progress(Update("reports"))
+        write_reports(run, change.staged, lang, findings=())
+    manifest.reports = lang
+    return [name for name in manifest.files if is_report(name)]
+
+
+def publish(change: Change, manifest: Manifest, command: str, remove: Collection[str] = ()) -> None:
+    """Commit the staged files together with the manifest that lists them."""
+    now = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+    manifest.history.append(Event(command=command, time=now, despacho=software_versions()["despacho"]))
+    kept = {name: digest for name, digest in manifest.files.items() if name not in remove}
+    manifest.files = dict(sorted((kept | hashes(change.staged, list_files(change.staged))).items()))
+    write_manifest(manifest, change.staged)
+    change.commit(remove)
+
+
+def as_results(run: Run, folder: Path, name: str, notes: Collection[str]) -> Results:
+    records = {field.name: getattr(run, field.name) for field in dataclasses.fields(Run)}
+    return Results(**records | {"name": name}, folder=folder, notes=tuple(notes))
+
+
+def with_solver(scenario: Scenario, solver: Solver) -> Scenario:
+    return dataclasses.replace(scenario, settings=scenario.settings.model_copy(update={"solver": solver}))
+
+
+def _load_verified(folder: Path, manifest: Manifest) -> Results:
+    if findings := file_findings(folder, manifest, everything=False):
+        raise AuditError(findings)
+    return _load(folder, manifest)
+
+
+def _load(folder: Path, manifest: Manifest) -> Results:
+    try:
+        return _assemble(folder, manifest, inputs.read_stored(folder, manifest.inputs))
+    except _UNREADABLE as error:
+        raise AuditError([f"The run cannot be read: {line}" for line in str(error).splitlines() or [""]]) from None
+
+
+def _assemble(folder: Path, manifest: Manifest, day: MarketDay) -> Results:
+    scenarios = (day.day_ahead, *day.sessions)
+    return Results(
+        stages=tuple(
+            read_stage(folder / name, number, with_solver(scenarios[number], solver))
+            for number, (name, solver) in enumerate(manifest.stages.items())
+        ),
+        settlement=read_settlement(folder / SETTLEMENT),
+        actuals=day.actuals if manifest.settled else Actuals(),
+        version=manifest.settlement_version,
+        adjustments=read_adjustments(folder / SETTLEMENT),
+        name=manifest.name,
+        versions=manifest.versions,
+        folder=folder,
+        notes=day.warnings,
+    )
