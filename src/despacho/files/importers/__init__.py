@@ -1,1 +1,1 @@
-"""Other formats into scenarios."""
+"""Other formats into a scenario. Each importer reads its source into an `Imported`, which can then be written."""
