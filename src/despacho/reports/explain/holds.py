@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from despacho.domain import NOISE_MW, Dispatch, Offer, Stage
+from despacho.domain import NOISE_MW, Dispatch, Stage
 from despacho.operator.limits import Limits, periods_in
 
 
@@ -13,11 +13,6 @@ class Hold:
 
     kind: str
     values: dict[str, float] = field(default_factory=dict)
-
-
-def offer_price(offer: Offer, mw: float) -> float:
-    """The price of the highest step that an output reaches."""
-    return next((step.price for step in offer if mw < step.up_to_mw + NOISE_MW), offer[-1].price)
 
 
 class Position:

@@ -6,7 +6,8 @@ import numpy as np
 
 from despacho.domain import NOISE_MW, PRODUCTS, Run, Stage
 from despacho.operator.limits import Limits, unit_limits
-from despacho.reports.explain.holds import Position, offer_price
+from despacho.operator.pricing import accepted_price
+from despacho.reports.explain.holds import Position
 from despacho.reports.explain.question import Explanation, bullets, find_stage, holds_text
 from despacho.reports.numbers import Language
 from despacho.reports.words import Words
@@ -48,7 +49,7 @@ def _dearer_units(stage: Stage, limits: Limits, t: int, words: Words) -> list[st
     found = []
     for row in np.flatnonzero(stage.ideal.mw[:, t] >= NOISE_MW).tolist():
         here = Position(stage, limits, stage.ideal, row, t)
-        price = float(offer_price(stage.scenario.offers[row][t], here.mw))
+        price = float(accepted_price(stage.scenario.offers[row][t], here.mw))
         if price > stage.prices.mpo[t] or stage.prices.basis[t] == "no_flexible_unit":
             why = holds_text(here.against_lowering(), words)
             found.append((-price, words("price.unit", unit=here.unit.name, mw=here.mw, price=price, why=why)))
@@ -62,7 +63,7 @@ def _cheaper_units(stage: Stage, limits: Limits, t: int, words: Words) -> list[s
     found = []
     for row in np.flatnonzero(limits.capacity_mw[:, t] - stage.ideal.mw[:, t] >= NOISE_MW).tolist():
         here = Position(stage, limits, stage.ideal, row, t)
-        price = float(offer_price(stage.scenario.offers[row][t], here.mw + 2 * NOISE_MW))
+        price = float(accepted_price(stage.scenario.offers[row][t], here.mw + 2 * NOISE_MW))
         if price < stage.prices.mpo[t]:
             why = holds_text(here.against_raising(), words) or words("hold.dearer_overall")
             found.append((price, words("price.unit", unit=here.unit.name, mw=here.mw, price=price, why=why)))

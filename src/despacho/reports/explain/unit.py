@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from despacho.domain import NOISE_MW, PRODUCTS, Run, Stage
+from despacho.operator.pricing import accepted_price
 from despacho.reports.explain.causes import Causes
 from despacho.reports.explain.guards import Cause
-from despacho.reports.explain.holds import Position, offer_price
+from despacho.reports.explain.holds import Position
 from despacho.reports.explain.question import Explanation, bullets, cause_text, find_name, find_stage, holds_text
 from despacho.reports.numbers import Language
 from despacho.reports.words import Words
@@ -38,7 +39,7 @@ def explain_unit(
 
 def _facts(here: Position, words: Words) -> Iterator[str]:
     stage, at = here.stage, (here.row, here.t)
-    price = float(offer_price(stage.scenario.offers[here.row][here.t], here.mw))
+    price = float(accepted_price(stage.scenario.offers[here.row][here.t], here.mw))
     yield words("unit.output", binding=here.mw, ideal=stage.ideal.mw[at], price=price, mpo=stage.prices.mpo[here.t])
     available_mw = stage.scenario.availability_mw[at]
     if available_mw < here.unit.max_mw:
@@ -56,12 +57,12 @@ def _merit(here: Position, words: Words) -> Iterator[str]:
     yield words("unit.no_departure")
     if here.mw >= NOISE_MW and stage.prices.marginal_unit[here.t] == here.unit.name:
         yield words("unit.marginal")
-    elif here.mw >= NOISE_MW and offer_price(offer, here.mw) > mpo:
+    elif here.mw >= NOISE_MW and accepted_price(offer, here.mw) > mpo:
         ideal = Position(stage, here.limits, stage.ideal, here.row, here.t)
         yield words("unit.inflexible", why=holds_text([*ideal.against_lowering(), *ideal.against_stopping()], words))
     elif ceilings:
         yield words("unit.no_higher", why=ceilings)
-    elif (next_price := offer_price(offer, here.mw + 2 * NOISE_MW)) >= mpo:
+    elif (next_price := accepted_price(offer, here.mw + 2 * NOISE_MW)) >= mpo:
         yield words("unit.too_dear" if next_price > mpo else "unit.tied", price=float(next_price))
     else:
         yield words("unit.no_higher", why=words("hold.dearer_overall"))
