@@ -13,7 +13,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from despacho.domain import AuditError, DespachoError, InputError, NoScheduleError
-    from despacho.runs import Results, balance, clear, examples, load_run, new, report, run, session, settle, verify
+    from despacho.runs import (
+        Results,
+        balance,
+        check,
+        clear,
+        examples,
+        load_run,
+        new,
+        report,
+        run,
+        session,
+        settle,
+        verify,
+    )
 
 __all__ = [
     "AuditError",
@@ -22,6 +35,7 @@ __all__ = [
     "NoScheduleError",
     "Results",
     "balance",
+    "check",
     "clear",
     "examples",
     "load_run",

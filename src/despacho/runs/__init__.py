@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from despacho.runs.results import Results as Results
     from despacho.runs.shipped import examples as examples
     from despacho.runs.shipped import new as new
+    from despacho.runs.starting import check as check
     from despacho.runs.starting import clear as clear
     from despacho.runs.starting import run as run
     from despacho.runs.starting import save_run as save_run
@@ -24,7 +25,7 @@ _MODULES = {
     "operation": ("operate",),
     "results": ("Results",),
     "shipped": ("examples", "new"),
-    "starting": ("clear", "run", "save_run"),
+    "starting": ("check", "clear", "run", "save_run"),
     "store": ("load_run", "verify"),
 }
 

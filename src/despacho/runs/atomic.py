@@ -17,14 +17,22 @@ from filelock import FileLock, Timeout
 
 from despacho.domain import Fault, InputError
 
-WORK = ".partial"
+WORK = ".despacho-work"
 _CLUTTER = (".ds_store", "thumbs.db", "desktop.ini", "~$", ".~lock.")  # left by file browsers and office programs
 
 
 def list_files(folder: Path) -> list[str]:
     """Every file under a folder, as sorted relative paths with forward slashes, less work files and clutter."""
+    return sorted(_files(folder))
+
+
+def has_files(folder: Path) -> bool:
+    return any(_files(folder))
+
+
+def _files(folder: Path) -> Iterator[str]:
     paths = (path.relative_to(folder) for path in folder.rglob("*") if not path.is_dir())
-    return sorted(p.as_posix() for p in paths if p.parts[0] != WORK and not p.name.lower().startswith(_CLUTTER))
+    return (p.as_posix() for p in paths if p.parts[0] != WORK and not p.name.lower().startswith(_CLUTTER))
 
 
 def copy_files(files: Mapping[str, Path], target: Path) -> None:
@@ -58,8 +66,8 @@ class Change:
         if self.work.parent != self.folder:
             self.staged.rename(self.folder)
             return
-        outgoing = sorted({*incoming, *remove}.intersection(list_files(self.folder)))
-        draft = self.work / "journal.draft"
+        outgoing = self._present({*incoming, *remove})
+        draft = self.journal.with_suffix(".draft")
         draft.write_text(json.dumps(incoming), encoding="utf-8")
         _flush(draft)
         draft.replace(self.journal)
@@ -74,16 +82,21 @@ class Change:
         """Undo a commit that did not finish, and drop the work files. Safe to repeat if it is itself cut short."""
         if self.journal.exists():
             incoming = json.loads(self.journal.read_text(encoding="utf-8"))
-            arrived = set(incoming).difference(list_files(self.staged)).intersection(list_files(self.folder))
-            for name in arrived:
+            for name in self._present(set(incoming).difference(list_files(self.staged))):
                 _move(name, self.folder, self.staged)
             for name in list_files(self.work / "old"):
                 _move(name, self.work / "old", self.folder)
             _prune(self.folder, list_files(self.staged))
             self.journal.unlink()
+        self.journal.with_suffix(".draft").unlink(missing_ok=True)
         for leftover in (self.staged, self.work / "old"):
             if leftover.exists():
                 shutil.rmtree(leftover)
+
+    def _present(self, names: Collection[str]) -> list[str]:
+        """Those that are files in the folder. Names come from files on disk, so one may try to lead out of it."""
+        paths = {name: self.folder / name for name in sorted(names)}
+        return [name for name, at in paths.items() if at.is_file() and at.parent.resolve().is_relative_to(self.folder)]
 
 
 @contextmanager

@@ -91,7 +91,7 @@ def solver_limits(folder: Path, sources: Sources, overrides: Mapping[str, object
 
 def refuse_strangers(folder: Path, own: Collection[str]) -> None:
     """A file of the user's under `inputs/` would outlive a replaced run, and be read as part of the new one."""
-    strangers = [name for name in list_files(folder) if name.startswith(f"{INPUTS}/") and name not in own]
+    strangers = [name for name in (f"{INPUTS}/{name}" for name in list_files(folder / INPUTS)) if name not in own]
     if strangers:
         raise InputError(Fault(str(folder / name), "This file is no part of the run", "Move it") for name in strangers)
 

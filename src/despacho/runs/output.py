@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from despacho.domain import Fault, InputError
-from despacho.runs.atomic import changing, list_files
+from despacho.runs.atomic import changing, has_files, list_files
 
 MARK = ".despacho"
 
@@ -30,7 +30,7 @@ def output_folder(folder: str | Path, kind: str, force: bool = False) -> Iterato
 
 def refuse_to_overwrite(folder: Path, kind: str, earlier: Collection[str] | None, force: bool) -> None:
     """`earlier` lists the files of a result of this kind in the folder, or is None if it holds none."""
-    if earlier is None and list_files(folder):
+    if earlier is None and has_files(folder):
         problem = f"This folder is not empty and holds no {kind} written by despacho, so it is never overwritten"
         raise InputError(Fault(str(folder), problem, "Choose a new or empty folder"))
     if earlier is not None and not force:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from despacho.domain import Fault, InputError
 from despacho.files.words import spellings, suggest
-from despacho.runs.atomic import changing, copy_files, list_files
+from despacho.runs.atomic import changing, copy_files, has_files, list_files
 
 DEFAULT_EXAMPLE = "colombia"
 _COMMANDS = {"market.toml": "run", "auction.toml": "auction", "strategy.toml": "strategy"}
@@ -31,24 +31,27 @@ def examples() -> dict[str, Example]:
     return found
 
 
-def new(folder: str | Path, example: str = DEFAULT_EXAMPLE, *, xlsx: bool = False) -> Path:
-    """Copy an example, with its network, to a new folder. With `xlsx`, a market day becomes one workbook in it."""
-    folder, known = Path(folder), examples()
+def new(path: str | Path, example: str = DEFAULT_EXAMPLE, *, xlsx: bool = False) -> Path:
+    """Copy an example, with its network, to a new folder.
+
+    With `xlsx`, a market day becomes one workbook in that folder. A path that ends in .xlsx is the workbook itself.
+    """
+    path, known = Path(path), examples()
     if example not in known:
         remedy = suggest(example, spellings(dict.fromkeys(known, ())), f"Choose from {', '.join(known)}")
         raise InputError(Fault("", f"There is no example called '{example}'", remedy))
-    source = known[example].settings_file
-    if xlsx and known[example].command != "run":
-        raise InputError(Fault("", f"Only a market day can be a workbook, and '{example}' is none", "Leave out --xlsx"))
-    with changing(folder) as change:
-        if list_files(folder):
-            raise InputError(Fault(str(folder), "This folder is not empty", "Choose a new name"))
-        if xlsx:
-            _write_workbook(source.parent, change.staged / "scenario.xlsx")
+    source, is_file = known[example].settings_file, path.suffix.lower() == ".xlsx"
+    if (xlsx or is_file) and known[example].command != "run":
+        raise InputError(Fault("", f"Only a market day can be a workbook, not '{example}'", "Copy it as a folder"))
+    with changing(path.parent if is_file else path) as change:
+        if path.is_file() or has_files(path):
+            raise InputError(Fault(str(path), "This exists already", "Choose a new name"))
+        if xlsx or is_file:
+            _write_workbook(source.parent, change.staged / (path.name if is_file else "scenario.xlsx"))
         else:
             _copy_standing_alone(source, change.staged)
         change.commit()
-    return folder
+    return path
 
 
 def _description(settings_file: Path) -> str:

@@ -4,7 +4,9 @@ import dataclasses
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from despacho.domain import MarketDay, Progress, Run, silent
+from despacho.domain import InputError, MarketDay, Progress, Run, silent
+from despacho.files.scenario import read_day
+from despacho.operator.feasibility import contradictions
 from despacho.runs import inputs
 from despacho.runs.atomic import changing
 from despacho.runs.manifest import Manifest, language, own_files
@@ -14,6 +16,14 @@ from despacho.runs.results import Results
 from despacho.runs.settlement_files import SETTLEMENT, write_settlement
 from despacho.runs.stage_files import write_stage
 from despacho.runs.store import as_results, publish, stage_reports
+
+
+def check(scenario: str | Path, overrides: Mapping[str, object] | None = None) -> MarketDay:
+    """Read a scenario without solving it. Raises `InputError` with every fault."""
+    day = read_day(scenario, overrides)
+    if faults := contradictions(day.day_ahead):
+        raise InputError(faults)
+    return day
 
 
 def run(
