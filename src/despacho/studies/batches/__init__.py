@@ -1,0 +1,1 @@
+"""Many days or variants, each written as a run."""

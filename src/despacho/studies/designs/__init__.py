@@ -1,0 +1,1 @@
+"""One day under several market designs, side by side."""

@@ -1,0 +1,1 @@
+"""Monthly settlement: an invoice for each account."""

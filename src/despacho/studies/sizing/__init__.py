@@ -1,0 +1,1 @@
+"""Reserve sizing: the probabilistic dynamic requirement, from history or from scenarios."""
