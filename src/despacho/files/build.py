@@ -79,7 +79,7 @@ def _by_unit(series: Series, units: tuple[Unit, ...], blanks: list[float]) -> Fl
 
 def _unit(series: Series, key: Key, placed: bool) -> Unit:
     row = series.named(key)
-    row.update(agent=row["agent"] or key[0], bus=row["bus"] if placed else SYSTEM)
+    row["bus"] = row["bus"] if placed else SYSTEM
     given = {UNIT_FIELDS.get(name, name): value for name, value in row.items() if value is not None}
     return Unit(name=key[0], origin=series.origin(key), **given)
 

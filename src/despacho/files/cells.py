@@ -73,7 +73,7 @@ def _keyword(text: str, column: Column) -> str:
         return keyword
     words = ", ".join(column.keywords)
     if column.kind == "keyword":
-        raise BadCell(f"{quote(text)} is not one of {words}", suggest(text, column.keyword_spellings, "Write one"))
+        raise BadCell(f"{quote(text)} is not one of {words}", suggest(text, column.keyword_spellings, "Correct it"))
     choices = ["Write a number with no unit", *column.keywords, *([] if column.required else ["leave the cell blank"])]
     raise BadCell(f"{quote(text)} is not a number", ", or ".join(choices))
 

@@ -1,15 +1,17 @@
 """Faults that show only once the tables are laid over the day: gaps, and data that contradict each other."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+from typing import Any
 
 from despacho.domain import ANY_AREA, Fault
-from despacho.files.findings import Findings
+from despacho.files.findings import SHOWN_OF_A_KIND, Findings
 from despacho.files.layers import Layer
 from despacho.files.records import Records
 from despacho.files.series import Key, Series
-from despacho.files.unit_checks import unit_problems
-from despacho.files.words import name_periods, quote
+from despacho.files.unit_checks import unit_doubts, unit_problems
+from despacho.files.words import name_periods, quote, some
 
 
 def check_complete(series: Series, records: Records, keys: Iterable[Key], remedy: str, findings: Findings) -> None:
@@ -30,39 +32,32 @@ def check_complete(series: Series, records: Records, keys: Iterable[Key], remedy
 
 def check_layer(layer: Layer, tables: Mapping[str, Records], findings: Findings, day_ahead: bool) -> None:
     """The rows that `tables` brought, as they stand in `layer`."""
-    for name, problems in (("units", unit_problems), ("lines", _line_problems)):
-        if name in tables:
-            series = layer[name]
-            for key in tables[name].keys(series.names):
-                row = series.named(key)
-                for column, problem, remedy in problems(row):
-                    if (day_ahead or not column.startswith("initial")) and (
-                        tables[name].sound or row[column] is not None
-                    ):
-                        findings.add(series.fault(key, None, column, f"{quote(key[0])} {problem}", remedy))
-    interfaces = layer["interfaces"]
-    for key in interfaces.rows:
-        if key[0] == key[1]:
-            findings.add(interfaces.fault(key, None, "to_area", f"Both sides are {quote(key[0])}", "Name two areas"))
-    for key in layer["buses"].rows if "buses" in tables else ():
-        if layer["buses"].named(key)["area"] == ANY_AREA:
-            findings.add(layer["buses"].fault(key, None, "area", "* stands for every other area", "Rename the area"))
+    for name, problems, doubts in (("units", unit_problems, unit_doubts), ("lines", _line_problems, _line_doubts)):
+        series, records = layer[name], tables.get(name)
+        doubtful: dict[str, list[str]] = {}
+        for key in records.keys(series.names) if records else ():
+            row = series.named(key)
+            for column, problem, remedy in problems(row):
+                is_misspelt = row[column] is None and not tables[name].sound
+                if not is_misspelt and (day_ahead or not column.startswith("initial")):
+                    findings.add(series.fault(key, None, column, f"{quote(key[0])} {problem}", remedy))
+            for doubt in doubts(row):
+                doubtful.setdefault(doubt, []).append(quote(key[0]))
+        for doubt, names in doubtful.items():
+            findings.warn(tables[name].file, f"{doubt}: {some(names, 3)}", "Check that this is meant")
+    _check_areas(layer, findings)
 
 
 def check_forced(layer: Layer, findings: Findings) -> None:
-    """A forced output must be one that the unit can give. In a session, an outage overrides it instead."""
-    forced = layer["forced"]
-    for key, rows in forced.rows.items():
-        if key not in layer["units"].rows:
-            continue
-        unit = layer["units"].named(key)
-        wrong: dict[tuple[str, str], list[int]] = {}
-        for period, row in enumerate(rows, 1):
-            if row is not None and (problem := _forced_problem(layer, key, unit, period, row[0])):
-                wrong.setdefault(problem, []).append(period)
-        for (problem_text, remedy), periods in wrong.items():
-            text = f"In {name_periods(periods)}, {quote(key[0])} is forced to {problem_text}"
-            findings.add(forced.fault(key, periods[0], "mw", text, remedy))
+    """A forced output must be one that the unit can give."""
+    for fault in _forced_faults(layer, layer["forced"].rows, 1):
+        findings.add(fault)
+
+
+def warn_of_forced(layer: Layer, update: Records, first: int, findings: Findings) -> None:
+    """In a session an outage overrides a forced output, so one that cannot be given is not refused here."""
+    for fault in islice(_forced_faults(layer, dict.fromkeys(update.keys(["unit"])), first), SHOWN_OF_A_KIND):
+        findings.warn(update.file, fault.problem, "It will not be met")
 
 
 def check_scarcity_prices(layer: Layer, findings: Findings) -> None:
@@ -87,11 +82,43 @@ def check_placed(records: Records, buses: set[str], findings: Findings) -> None:
         findings.add_each(blank, lambda index: records.fault(index, "bus", "The cell is blank", remedy))
 
 
+def _check_areas(layer: Layer, findings: Findings) -> None:
+    interfaces, buses = layer["interfaces"], layer["buses"]
+    for key in interfaces.rows:
+        if key[0] == key[1]:
+            findings.add(interfaces.fault(key, None, "to_area", f"Both sides are {quote(key[0])}", "Name two areas"))
+    for key in buses.rows:
+        if buses.named(key)["area"] == ANY_AREA:
+            findings.add(buses.fault(key, None, "area", "* stands for every other area", "Rename the area"))
+
+
+def _line_doubts(line: Mapping[str, Any]) -> Iterator[str]:
+    if None not in (line["limit_mw"], line["emergency_mw"]) and line["emergency_mw"] < line["limit_mw"]:
+        yield "emergency_mw is below limit_mw"
+    if 0 in (line["limit_mw"], line["emergency_mw"]):
+        yield "A limit of 0 lets nothing flow (a blank is no limit, and a line out of service goes in outages)"
+
+
 def _line_problems(line: Mapping[str, float]) -> Iterable[tuple[str, str, str]]:
     if line["from_bus"] == line["to_bus"]:
         yield "to_bus", "starts and ends at the same bus", "Correct one end, or delete the line"
     if line["reactance"] == 0:
         yield "reactance", "has no reactance", "Give it a small one, or merge its two buses"
+
+
+def _forced_faults(layer: Layer, keys: Iterable[Key], first: int) -> Iterator[Fault]:
+    forced = layer["forced"]
+    for key in keys:
+        if key not in layer["units"].rows:
+            continue
+        unit = layer["units"].named(key)
+        wrong: dict[tuple[str, str], list[int]] = {}
+        for period, row in enumerate(forced.rows[key][first - 1 :], first):
+            if row is not None and (problem := _forced_problem(layer, key, unit, period, row[0])):
+                wrong.setdefault(problem, []).append(period)
+        for (what, remedy), periods in wrong.items():
+            text = f"In {name_periods(periods)}, {quote(key[0])} is forced to {what}"
+            yield forced.fault(key, periods[0], "mw", text, remedy)
 
 
 def _forced_problem(

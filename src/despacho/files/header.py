@@ -8,10 +8,14 @@ from despacho.domain import Fault
 from despacho.files import limits
 from despacho.files.findings import Findings
 from despacho.files.schema import Column, Table
-from despacho.files.sheets import Cell, Line, cell_text
+from despacho.files.sheets import Line, cell_text
 from despacho.files.words import fold, nearest, quote, some, tidy
 
-NOTES = ("notes", "note", "comment", "comments", "notas", "nota", "comentario", "comentarios", "observaciones")
+NOTES = frozenset(
+    word + plural
+    for word in ("note", "comment", "remark", "nota", "comentario", "observacion")
+    for plural in ("", "s", "es")
+)
 """Columns and sheets with these names, or with a name that starts with #, are the user's own."""
 
 _PERIOD = re.compile(r"(?:(h|hr|hora|hour|values_hour)|(p|per[ií]odo|period))?[ _]*([0-9]{1,6})(?:[.,]0+)?", re.I)
@@ -77,7 +81,9 @@ def read_header(line: Line, table: Table, file: str, currency: str, findings: Fi
                 if fault := _twice(header, header.columns.get(name), text, file):
                     findings.add(fault)
                 header.columns.setdefault(name, position)
-                _check_unit(text, table, table[name], currency, findings, Fault(file, "", "", header.row, name))
+                if problem := _wrong_unit(text, table, table[name], currency):
+                    remedy = f"Convert the values if they need it, and head the column {name}"
+                    findings.add(Fault(file, problem, remedy, header.row, name))
             elif table.wide and (period := period_number(text)) is not None:
                 if fault := _twice(header, header.periods.get(period), text, file):
                     findings.add(fault)
@@ -110,10 +116,10 @@ def _column_name(text: str, table: Table) -> str | None:
     return table.column_spellings.get(fold(text)) or (with_unit and table.column_spellings.get(fold(with_unit[1])))
 
 
-def _counts_periods(texts: list[Cell] | list[str]) -> bool:
-    periods = [period for text in texts if (period := period_number(str(text))) is not None]
+def _counts_periods(texts: list[str]) -> bool:
+    periods = [period for text in texts if (period := period_number(text)) is not None]
     if len(periods) == 1:
-        return any(str(text)[0].isalpha() and period_number(str(text)) is not None for text in texts[1:] or texts)
+        return any(text[0].isalpha() and period_number(text) is not None for text in texts[1:] or texts)
     return len(periods) > 1 and periods == list(range(periods[0], periods[0] + len(periods)))
 
 
@@ -124,20 +130,17 @@ def _twice(header: Header, earlier: int | None, text: str, file: str) -> Fault |
     return Fault(file, problem, "Delete or rename one of them", header.row)
 
 
-def _check_unit(text: str, table: Table, column: Column, currency: str, findings: Findings, place: Fault) -> None:
+def _wrong_unit(text: str, table: Table, column: Column, currency: str) -> str | None:
     """A unit in brackets must be the column's own: kWh taken for MWh would be wrong a thousandfold."""
     if fold(text) in table.column_spellings or not (with_unit := _WITH_UNIT.fullmatch(text)):
-        return
+        return None
     given = fold(with_unit[2])
     if "$" in column.unit:
         given = given.removeprefix(fold(currency)).removeprefix("pesos" if currency == "COP" else "")
-    if _UNIT_WORDS.get(given, given) not in (fold(column.unit), ""):
-        unit = column.unit.replace("$", currency)
-        problem = f"The heading says {quote(with_unit[2])}, but the column " + (
-            f"is in {unit}" if unit else "has no unit"
-        )
-        remedy = f"Convert the values if they need it, and head the column {column.name}"
-        findings.add(Fault(place.file, problem, remedy, place.row, place.column))
+    if _UNIT_WORDS.get(given, given) == fold(column.unit) or with_unit[2].strip() == "$" == column.unit[:1]:
+        return None
+    own = f"is in {column.unit.replace('$', currency)}" if column.unit else "has no unit"
+    return f"The heading says {quote(with_unit[2])}, but the column {own}"
 
 
 def _unknown_column(text: str, table: Table, header: Header, file: str) -> Fault:

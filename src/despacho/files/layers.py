@@ -9,7 +9,7 @@ from despacho.files.findings import Findings
 from despacho.files.market_tables import MARKET_TABLES
 from despacho.files.offers import curves, updated_curves
 from despacho.files.records import UNREADABLE, Records
-from despacho.files.series import Series, changes, drop_past, laid, merged
+from despacho.files.series import Key, Series, changes, drop_past, laid, merged
 from despacho.files.words import quote, some
 
 Layer = dict[str, Series]
@@ -24,6 +24,8 @@ def lay_whole(layer: Layer, tables: Mapping[str, Records], findings: Findings) -
     result = dict(layer)
     for name, records in tables.items():
         series = layer[name]
+        if name == "units":
+            records.columns["agent"] = [agent or unit for agent, unit in records.keys(["agent", "unit"])]
         if name == "demand":
             records.columns["retailer"] = [retailer or "demand" for retailer in records.values("retailer")]
             _refuse_twins(series, records, findings)
@@ -43,7 +45,7 @@ def lay_update(layer: Layer, tables: Mapping[str, Records], first: int, findings
         drop_past(records, first, findings)
         _fill_outages(records)
         if name == "demand":
-            _complete_demand_names(series, records, findings)
+            _complete_demand_names(layer, records, findings)
             _refuse_twins(series, records, findings)
         rows = (updated_curves if name == "offers" else merged)(series, records, first, findings)
         result[name] = laid(series, records, rows, first)
@@ -55,7 +57,7 @@ def check_day_size(stages: list[Mapping[str, Records]], periods: int, file: str)
     names = sum(
         len(set(records.keys(Series(records.table, 1).names))) for tables in stages for records in tables.values()
     )
-    if (values := names * periods * len(stages)) > limits.VALUES_IN_A_DAY:
+    if (values := names * periods * sum(map(bool, stages))) > limits.VALUES_IN_A_DAY:
         problem = f"Names × periods × stages come to {values:,}, above the limit of {limits.VALUES_IN_A_DAY:,}"
         raise InputError(Fault(file, problem, "Use fewer periods or sessions, or split the horizon into days"))
 
@@ -88,28 +90,33 @@ def _refuse_twins(series: Series, records: Records, findings: Findings) -> None:
             findings.add(records.fault(index, None, problem, "Keep one of them"))
 
 
-def _complete_demand_names(series: Series, records: Records, findings: Findings) -> None:
+def _complete_demand_names(layer: Layer, records: Records, findings: Findings) -> None:
     """An update that omits the bus or the retailer means the one demand that it can mean; it never adds another."""
-    matches: dict[tuple[str | None, str | None], list[tuple[str | None, str]]] = defaultdict(list)
-    for bus, retailer in series.rows:
+    demands = layer["demand"].rows
+    matches: dict[Key, list[Key]] = defaultdict(list)
+    for bus, retailer in demands:
         for partial in {(bus, retailer), (bus, None), (None, retailer), (None, None)}:
             matches[partial].append((bus, retailer))
-    retailers = {retailer for _, retailer in series.rows}
-    only = next(iter(retailers)) if len(retailers) == 1 else None
-    keys = list(records.keys(["bus", "retailer"]))
-    unclear = []
-    for index, key in enumerate(keys):
-        found = matches.get(key) or ([(key[0], key[1] or only)] if key[1] or only else [])
-        if key in series.rows or len(found) == 1:
-            keys[index] = key if key in series.rows else found[0]
-        else:
-            unclear.append(index)
+    buses = {key[0] for key in layer["buses"].rows or demands}
+    retailers = {retailer for _, retailer in demands}
+
+    def meant(key: Key) -> Key | None:
+        if key in demands:
+            return key
+        if key in matches:
+            return matches[key][0] if len(matches[key]) == 1 else None
+        bus = next(iter(buses)) if len(buses) == 1 else key[0]
+        retailer = key[1] or (next(iter(retailers)) if len(retailers) == 1 else None)
+        return (bus, retailer) if bus in buses and retailer else None
 
     def describe(index: int) -> Fault:
         options = [" at ".join(quote(name) for name in reversed(key) if name) for key in matches.get(keys[index], ())]
         problem = "The row does not say whose demand changes" + (f": it could be {some(options, 3)}" if options else "")
-        return records.fault(index, None, problem, "Give both bus and retailer, as the demand table does")
+        return records.fault(index, None, problem, "Give its bus and retailer as the demand table does")
 
-    findings.add_each(unclear if series.rows else [], describe)
-    records.columns["bus"], records.columns["retailer"] = [key[0] for key in keys], [key[1] for key in keys]
+    keys = list(records.keys(["bus", "retailer"]))
+    whole = [meant(key) for key in keys]
+    unclear = [index for index, key in enumerate(whole) if key is None]
+    findings.add_each(list({records.numbers[index]: index for index in unclear}.values()) if demands else [], describe)
+    records.columns["bus"], records.columns["retailer"] = ([key and key[at] for key in whole] for at in (0, 1))
     records.drop(unclear)

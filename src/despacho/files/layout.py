@@ -45,6 +45,7 @@ def lay_out(entry: Entry, table: Table, context: Context, findings: Findings) ->
 
     sheet = entry.load(rate)
     if not sheet.lines:
+        findings.warn(entry.label, "It is empty, with not even a header", "Export it again, or delete it")
         return Layout(table, entry.label, "", [], {})
     score, index = find_header(sheet.lines, table)
     if not score:
@@ -68,7 +69,7 @@ def lay_out(entry: Entry, table: Table, context: Context, findings: Findings) ->
     )
     _check_unheaded(layout, header, columns, findings)
     if header.periods:
-        _lengthen(layout, header, columns, context)
+        _lengthen(layout, header, columns, context, findings)
     _check_required(layout, header, findings)
     return layout
 
@@ -106,11 +107,11 @@ def _check_required(layout: Layout, header: Header, findings: Findings) -> None:
     if missing:
         layout.sound = False
         for name in sorted(set(missing) - meant_columns(header, layout.table)):
-            remedy = f"Add it: {layout.table[name].meaning}" if layout.table[name].meaning else "Add it"
+            remedy = f"Add it ({layout.table[name].meaning.rstrip('.')})" if layout.table[name].meaning else "Add it"
             findings.add(Fault(layout.file, f"The column {name} is missing", remedy, header.row))
 
 
-def _lengthen(layout: Layout, header: Header, columns: list[list[Cell]], context: Context) -> None:
+def _lengthen(layout: Layout, header: Header, columns: list[list[Cell]], context: Context, findings: Findings) -> None:
     """Give each filled cell under a period heading a row of its own."""
     free = [name for name in layout.table.wide if name not in header.columns]
     if "period" in header.columns or not free:
@@ -125,7 +126,10 @@ def _lengthen(layout: Layout, header: Header, columns: list[list[Cell]], context
         for period, position in spots
         if str(columns[position][index]).strip()
     ]
-    check_size(layout.file, rows=len(filled))
+    if layout.table.required:
+        bare = sorted(set(layout.numbers) - {layout.numbers[index] for index, _, _ in filled})
+        findings.add_each(bare, lambda row: Fault(layout.file, "Every period is blank", "Fill it, or delete it", row))
+        layout.sound &= not bare
     layout.numbers = [layout.numbers[index] for index, _, _ in filled]
     layout.cells = {name: [cells[index] for index, _, _ in filled] for name, cells in layout.cells.items()}
     layout.cells["period"] = [float(period) for _, period, _ in filled]

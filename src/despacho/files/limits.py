@@ -12,5 +12,5 @@ NAME_CHARACTERS = 200
 TITLE_ROWS = 50
 MAGNITUDE = 1e13
 MW = 1e9
-VALUES_IN_A_DAY = 50_000_000
+VALUES_IN_A_DAY = 30_000_000
 """Names × periods × stages: a blank period makes a short table stand for many values."""

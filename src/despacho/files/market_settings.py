@@ -11,7 +11,8 @@ from despacho.files.findings import Findings
 from despacho.files.layout import Context, lay_out
 from despacho.files.market_tables import SETTINGS_SHEET
 from despacho.files.parts import SETTINGS_FILE, Parts
-from despacho.files.settings import Draft, Key
+from despacho.files.setting_types import Key
+from despacho.files.settings import Draft
 from despacho.files.sheets import cell_text
 from despacho.files.source import Entry
 from despacho.files.words import quote, tidy, unshield

@@ -95,8 +95,8 @@ class Names:
         if meant := nearest(name, spellings(dict.fromkeys(sorted(self._known[kind]), ()))):
             remedy = f"Did you mean {quote(meant)}?" + (" A session cannot add one" if update else "")
         more = len({records.numbers[index] for index in indices}) - 1
-        problem = f"{quote(name)} is not {noun} of the scenario" + (f" (also in {more:,} more rows)" if more else "")
-        return records.fault(indices[0], column, problem.replace("1 more rows", "1 more row", more == 1), remedy)
+        problem = f"{quote(name)} is not {noun} of the scenario"
+        return records.fault(indices[0], column, problem, f"{remedy} (rows with it: {more + 1:,})." if more else remedy)
 
     def _define(self, kind: str, names: Iterable[str] | None) -> None:
         if names is not None and UNREADABLE not in (distinct := set(names)):
@@ -122,6 +122,17 @@ def refuse_totals(records: Records, findings: Findings) -> None:
                 findings.add(records.fault(values.index(total), column.name, problem, "Delete the row, or rename it"))
                 records.drop([index for index, name in enumerate(records.values(column.name)) if name == total])
                 return
+
+
+def warn_of_lookalikes(tables: Mapping[str, Records], findings: Findings) -> None:
+    """Nothing lists the agents, retailers and areas, so a slip of case or accent would quietly make another."""
+    for table, column in (("units", "agent"), ("demand", "retailer"), ("buses", "area"), ("exchanges", "link")):
+        first: dict[str, str] = {}
+        names = {name for name in tables[table].values(column) if isinstance(name, str)} if table in tables else ()
+        for name in sorted(names):
+            if (other := first.setdefault(fold(name), name)) != name:
+                problem = f"{quote(other)} and {quote(name)} are taken as two {column}s"
+                findings.warn(tables[table].file, problem, "If they are one, spell it one way")
 
 
 def _column(tables: Mapping[str, Records], table: str, column: str, blank: str = "") -> list[str] | None:

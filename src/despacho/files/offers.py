@@ -56,6 +56,7 @@ def updated_curves(series: Series, records: Records, first: int, findings: Findi
     """An update gives a unit's whole offer, since steps have no names. One step may keep its price or its end."""
     has_ends = "up_to_mw" in records.columns
     for index, key, period, new in curves(records, findings):
+        assert new is not None
         for at in [period] if period else range(first, series.length + 1):
             old = (series.rows.get(key) or [None] * series.length)[at - 1] or (Step(UNREADABLE),)
             offer = new

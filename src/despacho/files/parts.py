@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -35,6 +36,7 @@ class Parts:
     tables: list[Entry] = field(default_factory=list)
     sessions: dict[int, Part] = field(default_factory=dict)
     actuals: Part = field(default_factory=lambda: Part("actuals"))
+    other_folders: list[Path] = field(default_factory=list)
 
 
 def find_parts(path: Path, findings: Findings) -> Parts:
@@ -63,7 +65,7 @@ def outside_part(path: Path, tables: Sequence[Table], session: int | None = None
     for entry in entries_at(path, tables, f"{path}/"):
         _sort(entry, inner)
     own = inner.sessions.get(session) if session else inner.actuals
-    entries = own.entries if own and own.entries else inner.tables
+    entries = own.entries if own and own.entries else [] if inner.settings else inner.tables
     known = table_spellings(tables)
     if not any(nearest(entry.name, known, MISSPELT) for entry in entries) and (
         entries or not session or not path.is_dir() or children(path)
@@ -84,9 +86,20 @@ def own_files(parts: Parts) -> Mapping[str, Path]:
     return {path.relative_to(parts.folder).as_posix(): path for path in sorted(paths)}
 
 
+def warn_of_other_folders(parts: Parts, network: str, findings: Findings) -> None:
+    """A folder with tables in it that nothing reads."""
+    known = table_spellings((*MARKET_TABLES, *ACTUALS_TABLES))
+    for folder in parts.other_folders:
+        with suppress(InputError):
+            names = {fold(entry.name) for entry in file_entries(folder) if entry.is_tabular}
+            if names & known.keys() and folder.name not in re.split(r"[/\\]", network):
+                remedy = "Only sessions, actuals and the network are; if the folder is your own, start its name with #"
+                findings.warn(folder.name, "Not read", remedy)
+
+
 def _sort(entry: Entry, parts: Parts) -> None:
     """A sheet (or file) called "session 2 demand" or "actuals demand" belongs to that part."""
-    prefixed = _PREFIXED.fullmatch(entry.name)
+    prefixed = _PREFIXED.fullmatch(entry.name) if entry.is_tabular else None
     if entry.book and fold(entry.name) in table_spellings([SETTINGS_SHEET]) and not parts.settings:
         parts.settings = entry
     elif not prefixed:
@@ -98,17 +111,20 @@ def _sort(entry: Entry, parts: Parts) -> None:
 
 
 def _find_folders(parts: Parts, findings: Findings) -> None:
-    for folder in filter(Path.is_dir, children(parts.folder)):
-        kind = _FOLDERS.get(fold(folder.name))
+    folders = {folder: _FOLDERS.get(fold(folder.name)) for folder in children(parts.folder) if folder.is_dir()}
+    for folder, kind in folders.items():
+        meant = nearest(folder.name, _FOLDERS, MISSPELT)
         with findings.collecting():
             if kind == "actuals":
                 parts.actuals.entries += _inner_entries(folder, ACTUALS_TABLES, folder.name, findings)
             elif kind == "sessions":
                 _find_sessions(folder, parts, findings)
-            elif meant := nearest(folder.name, _FOLDERS, MISSPELT):
+            elif meant and meant not in folders.values():
                 place = "sessions/1, sessions/2 and so on" if meant == "sessions" else meant
                 remedy = f"Such tables go in {place}. If the folder is your own, start its name with #"
                 findings.add(Fault(folder.name, f"{quote(folder.name)} is not a folder of a scenario", remedy))
+            else:
+                parts.other_folders.append(folder)
 
 
 def _find_sessions(folder: Path, parts: Parts, findings: Findings) -> None:

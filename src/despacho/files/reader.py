@@ -146,7 +146,7 @@ class Reader:
             try:
                 values[cell] = convert(cell, column, numbers[cell] if numeric else None, mark, self.context.periods)
                 if values[cell] is None and column.required:
-                    raise BadCell("The cell is blank", f"Fill it in: {column.meaning or column.name}")
+                    raise BadCell("The cell is blank", "Fill it in, or delete the row")
             except BadCell as error:
                 values[cell], bad[cell] = UNREADABLE, error.args
         if bad:
@@ -168,10 +168,8 @@ class Reader:
         again = [index for index, key in enumerate(keys) if first.setdefault(key, index) != index]
 
         def describe(index: int) -> Fault:
-            same = [f"{name} {quote(v)}" for name, v in zip(names, keys[index], strict=True) if v is not None]
-            problem = f"The row repeats row {records.numbers[first[keys[index]]]}" + (
-                (same and f": {', '.join(same)}") or ""
-            )
+            same = ", ".join(f"{name} {quote(v)}" for name, v in zip(names, keys[index], strict=True) if v is not None)
+            problem = f"The row repeats row {records.numbers[first[keys[index]]]}: {same}".removesuffix(": ")
             return records.fault(index, None, problem, f"Keep one of them, or tell them apart by {' or '.join(names)}")
 
         self.findings.add_each(list({records.numbers[index]: index for index in again}.values()), describe)

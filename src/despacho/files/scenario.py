@@ -6,7 +6,14 @@ from pathlib import Path
 from despacho.domain import Fault, InputError, MarketDay, Scenario, Settings
 from despacho.files.actuals import build_actuals, lay_meters
 from despacho.files.build import build_scenario
-from despacho.files.checks import check_complete, check_forced, check_layer, check_placed, check_scarcity_prices
+from despacho.files.checks import (
+    check_complete,
+    check_forced,
+    check_layer,
+    check_placed,
+    check_scarcity_prices,
+    warn_of_forced,
+)
 from despacho.files.findings import Findings
 from despacho.files.layers import Layer, check_day_size, empty_layer, lay_update, lay_whole
 from despacho.files.market_settings import (
@@ -18,9 +25,9 @@ from despacho.files.market_settings import (
     read_market_settings,
 )
 from despacho.files.market_tables import ACTUALS_TABLES, MARKET_TABLES, UPDATE_TABLES
-from despacho.files.names import Names, refuse_totals
+from despacho.files.names import Names, refuse_totals, warn_of_lookalikes
 from despacho.files.network import implied_buses, network_entries, read_network
-from despacho.files.parts import Parts, find_parts, outside_part, own_files
+from despacho.files.parts import Parts, find_parts, outside_part, own_files, warn_of_other_folders
 from despacho.files.reader import Reader
 from despacho.files.records import Records
 from despacho.files.schema import Table
@@ -84,6 +91,7 @@ class _Reading:
         self.actuals = self._read(parts.actuals.entries, ACTUALS_TABLES)
         self.names = Names(self.shared | self.own, findings, market.knows(NETWORK))
         self._check_sessions(parts)
+        warn_of_other_folders(parts, market.settings.network or "", findings)
 
     def day(self) -> MarketDay:
         settings, findings = self.market.settings, self.findings
@@ -103,7 +111,8 @@ class _Reading:
         for first, tables in zip(starts, updates, strict=True):
             layers.append(lay_update(layers[-1], tables, first, findings))
             check_layer(layers[-1], tables, findings, day_ahead=False)
-            self._check_new_demand(layers[-1], tables)
+            if "forced" in tables:
+                warn_of_forced(layers[-1], tables["forced"], first, findings)
         if settings.reliability.scarcity_price is None and self.market.knows(SCARCITY_PRICE):
             for layer in layers:
                 check_scarcity_prices(layer, findings)
@@ -130,6 +139,7 @@ class _Reading:
     def _check_names(self) -> None:
         for records in (*self.shared.values(), *self.own.values()):
             self.names.check(records)
+        warn_of_lookalikes(self.shared | self.own, self.findings)
         placed = [self.own[name] for name in ("units", "demand", "exchanges") if name in self.own]
         for records in placed:
             if buses := self.names.of("bus"):
@@ -150,15 +160,11 @@ class _Reading:
         for tables in (self.shared, self.own):
             layer = lay_whole(layer, tables, self.findings)
             check_layer(layer, tables, self.findings, day_ahead=True)
-        remedy = "Add the rows, or one with a blank period for every period; check the setting periods"
+        remedy = f"Give all {periods} periods (the setting periods), or one row with a blank period"
         check_complete(layer["offers"], self.own["offers"], layer["units"].rows, remedy, self.findings)
         check_complete(layer["demand"], self.own["demand"], layer["demand"].rows, remedy, self.findings)
         check_forced(layer, self.findings)
         return layer
-
-    def _check_new_demand(self, layer: Layer, tables: Tables) -> None:
-        if "demand" in tables and (buses := self.names.of("bus")):
-            check_placed(tables["demand"], buses if len(buses) > 1 else set(), self.findings)
 
 
 def _scenarios(settings: Settings, layers: Sequence[Layer]) -> list[Scenario]:

@@ -62,7 +62,7 @@ class Series:
         return ", ".join(named)
 
 
-Change = tuple[int, Key, int | None, Values]
+Change = tuple[int, Key, int | None, Values | None]
 """A row of a table: its index, names, period and values."""
 
 
@@ -113,20 +113,24 @@ def drop_past(records: Records, first: int, findings: Findings) -> None:
 def merged(series: Series, records: Records, first: int, findings: Findings) -> Iterator[Change]:
     """An update's rows made whole, period by period: what it omits or leaves blank keeps its value."""
     current: dict[Key, list[Values | None]] = {}
+    known: dict[Key, Values | None] = {}
     names = series.value_names
     for index, key, period, given in changes(series, records):
-        rows = current.setdefault(key, list(series.rows.get(key) or [None] * series.length))
-        known = next((row for row in rows if row is not None), None)
+        if key not in current:
+            current[key] = list(series.rows.get(key) or [None] * series.length)
+            known[key] = next(filter(None, current[key]), None)
+        rows = current[key]
         span = [period] if period else range(min(first, series.length), series.length + 1)
         done: dict[Values | None, Values | None] = {}
         for at in span:
             old = rows[at - 1]
             if old not in done:
-                done[old], problems = _merge(series.table, names, old, known, given)
+                done[old], problems = _merge(series.table, names, old, known[key], given)
                 for column, problem, remedy in problems:
                     findings.add(records.fault(index, column, problem, remedy))
-            rows[at - 1] = new = done[old]
-            yield index, key, at, new  # type: ignore[misc]
+            rows[at - 1] = done[old]
+            known[key] = known[key] or done[old]
+            yield index, key, at, done[old]
 
 
 def _merge(
@@ -154,4 +158,5 @@ def _merge(
 
 
 def _differ(before: Any, after: Any, default: Any) -> bool:
-    return UNREADABLE not in (before, after) and (before or default or 0) != (after or default or 0)
+    before, after = (default if value is None else value for value in (before, after))
+    return UNREADABLE not in (before, after) and before != after

@@ -66,9 +66,10 @@ def _first_lines(text: str, label: str, delimiter: str) -> list[Line]:
 def _lines(text: str, label: str, delimiter: str, strict: bool) -> Iterator[Line]:
     """Strictness matters: a quote left open would swallow the rows after it."""
     number = 0
-    cells: list
     try:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+        reader: Iterator[list] = csv.reader(
+            io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict
+        )
         for number, cells in enumerate(reader, 1):
             if len(cells) > limits.COLUMNS:
                 check_size(label, columns=len(cells))

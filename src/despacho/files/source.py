@@ -36,7 +36,7 @@ class Entry:
 
     @property
     def is_tabular(self) -> bool:
-        return self.book is not None or self.name != self.path.name
+        return self.book is not None or self.name != self.path.name or not self.path.suffix
 
     def load(self, rate: Rating) -> Sheet:
         suffix = self.path.suffix.lower()

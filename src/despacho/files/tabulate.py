@@ -35,9 +35,9 @@ def day_tables(day: MarketDay, wide: bool = False) -> dict[str, list[Row]]:
             if rows := _rows(table, now[table.name], before[table.name], first, wide):
                 tables[f"sessions/{number}/{table.name}"] = rows
         before = now
-    for table, rows in zip(ACTUALS_TABLES, _actuals(day.actuals, day.day_ahead), strict=True):
-        if rows is not None:
-            tables[f"actuals/{table.name}"] = _widened(table, rows) if wide else rows
+    for table, given in zip(ACTUALS_TABLES, _actuals(day.actuals, day.day_ahead), strict=True):
+        if given is not None:
+            tables[f"actuals/{table.name}"] = _widened(table, given) if wide else given
     return {name: rows for name, rows in tables.items() if rows or name.startswith("actuals/")}
 
 

@@ -14,6 +14,15 @@ def unit_problems(unit: Mapping[str, Any]) -> Iterator[Problem]:
     yield from _starts(unit)
 
 
+def unit_doubts(unit: Mapping[str, Any]) -> Iterator[str]:
+    """What can be cleared as it stands, but is more often a slip."""
+    costs = [unit[name] for name in ("start_cost", "warm_start_cost", "cold_start_cost") if unit[name] is not None]
+    if any(colder < hotter for hotter, colder in pairwise(costs)):
+        yield "A colder start costs less than a hotter one"
+    if 0 in (unit["ramp_up"], unit["ramp_down"]) and unit["max_mw"] > unit["min_mw"]:
+        yield "A ramp of 0 lets the output not move at all (a blank is no limit)"
+
+
 def _has(unit: Mapping[str, Any], column: str, relation: str, other: str) -> str:
     return f"has {column} {unit[column]:.15g}, {relation} its {other} of {unit[other]:.15g}"
 
@@ -50,7 +59,3 @@ def _starts(unit: Mapping[str, Any]) -> Iterator[Problem]:
             yield lacking, f"has {given} but no {lacking}", "Give both or neither"
     if None not in (unit["warm_after_h"], unit["cold_after_h"]) and unit["cold_after_h"] < unit["warm_after_h"]:
         yield "cold_after_h", _has(unit, "cold_after_h", "below", "warm_after_h"), "A unit is warm before it is cold"
-    costs = [name for name in ("start_cost", "warm_start_cost", "cold_start_cost") if unit[name] is not None]
-    for hotter, colder in pairwise(costs):
-        if unit[colder] < unit[hotter]:
-            yield colder, _has(unit, colder, "below", hotter), "A colder start must cost at least as much"

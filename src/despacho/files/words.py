@@ -7,12 +7,14 @@ from collections.abc import Iterable, Mapping, Sequence
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
+_OF = re.compile(r"[ _-]del?[ _-]")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad")) | {0xA0: " ", 0x202F: " "}
 
 
 def fold(text: str) -> str:
-    """`text` without case, accents, spacing or punctuation."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum() or c == "%")
+    """`text` without case, accents, spacing, punctuation or the "de" of "costo de arranque"."""
+    plain = _OF.sub("", unicodedata.normalize("NFKD", text).casefold())
+    return "".join(c for c in plain if c.isalnum() or c == "%")
 
 
 def tidy(text: str) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Integral, Real
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from pydantic import BaseModel
@@ -31,7 +32,8 @@ def write_csv(path: Path | str, columns: Sequence[str], rows: Iterable[Iterable[
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
+        # csv quotes a carriage return in a cell only if rows end in one, so ours is dropped afterwards.
+        writer = csv.writer(SimpleNamespace(write=lambda line: file.write(line[:-2] + "\n")), lineterminator="\r\n")
         writer.writerow(map(_text, columns))
         writer.writerows(map(_text, row) for row in rows)
 
@@ -135,10 +137,8 @@ def _input_value(value: Any) -> Any:
 
 def _unambiguous(grid: list[list[Any]]) -> list[list[Any]]:
     """A lone column has no separator to show its decimal mark, so 1.234 is written 1.2340."""
-    return [
-        [Decimal(f"{_text(value)}0") if is_ambiguous(readings(_text(value))) and not isinstance(value, str) else value]
-        for [value] in grid
-    ]
+    doubtful = {value for [value] in grid if not isinstance(value, str) and is_ambiguous(readings(_text(value)))}
+    return [[Decimal(f"{_text(value)}0") if value in doubtful else value] for [value] in grid]
 
 
 def _text(value: Any) -> str:
