@@ -1,0 +1,1 @@
+"""The sealed-bid auction for plants with long construction periods (GPPS)."""

@@ -1,0 +1,1 @@
+"""Mexico's medium-term auction: González Lara (2018), sections 4 and 5."""

@@ -1,0 +1,1 @@
+"""Auctions of whole plants at one price: the descending clock and the sealed bid."""

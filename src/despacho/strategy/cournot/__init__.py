@@ -1,0 +1,1 @@
+"""Competition in quantities, day by day."""

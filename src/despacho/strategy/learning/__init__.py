@@ -1,0 +1,1 @@
+"""Q-learning bidders in the descending-clock auction."""
