@@ -1,12 +1,13 @@
 """Numbers as each language writes them."""
 
 import math
-from decimal import ROUND_HALF_UP, Decimal, localcontext
+from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Literal
 
 Language = Literal["es", "en"]
 LANGUAGES: tuple[Language, ...] = ("es", "en")
 
+_AS_EXCEL = Context(prec=400, rounding=ROUND_HALF_UP)  # halves go away from zero; any float fits
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
@@ -14,8 +15,8 @@ def format_number(value: float | Decimal, lang: Language, decimals: int | None =
     """1.234,5 in Spanish and 1,234.5 in English. With no `decimals`, as many as the value has, up to six."""
     if not math.isfinite(value):
         return "" if math.isnan(value) else "∞" if value > 0 else "−∞"
-    with localcontext(rounding=ROUND_HALF_UP):  # as Excel shows the same figure
-        text = format(Decimal(str(value)), f"z,.{6 if decimals is None else decimals}f")
+    step = Decimal(1).scaleb(-6 if decimals is None else -decimals)
+    text = f"{_AS_EXCEL.quantize(Decimal(str(value)), step):z,f}"
     if decimals is None:
         text = text.rstrip("0").rstrip(".")
     return written(text, lang)

@@ -164,9 +164,12 @@ def _table_html(table: Table, lang: Language) -> Markup:
 
 
 def is_number(value: object) -> bool:
-    if isinstance(value, str):
-        return False
-    return isinstance(value, (Decimal, float, numbers.Real)) and not isinstance(value, bool)
+    return _is_numeric(type(value))
+
+
+@cache
+def _is_numeric(kind: type) -> bool:
+    return issubclass(kind, Decimal | numbers.Real) and kind is not bool
 
 
 def _cell(value: Any, decimals: int | None, lang: Language) -> str:

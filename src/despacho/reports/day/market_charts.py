@@ -135,6 +135,5 @@ def _by_period(day: Day, key: str, y_title: str, traces: Iterable[Trace] = (), *
         "hovermode": "x unified",
         "showlegend": True,
         "xaxis": {"range": [0.4, periods + 0.6], "tick0": 0, "dtick": -(-periods // 12)},
-        "yaxis": {"rangemode": "tozero"},
     }
     return Chart(day.words(key), list(traces), layout, day.words("column.period"), y_title, **options)

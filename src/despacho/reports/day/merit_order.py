@@ -81,7 +81,7 @@ def _view(day: Day, stage: Stage, t: int) -> View:
             {**dashed, "yref": "paper", "y0": 0, "y1": 1, "x0": taken_mw, "x1": taken_mw},
         ],
     }
-    return View(f"{words.stage(stage.name)} · {words.periods([t + 1])}", traces, layout, who_set(stage, t, words))
+    return View(f"{words.stage(stage.name)} · {words.period(t + 1)}", traces, layout, who_set(stage, t, words))
 
 
 def _kind(block: Block, mpo: float) -> str:

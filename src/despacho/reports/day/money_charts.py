@@ -19,7 +19,7 @@ Node = tuple[str, str | None]  # a side and an account (None for the others), or
 def restriction_causes(day: Day) -> Chart:
     words = day.words
     ranked = sorted(day.restriction_costs, key=lambda cost: -abs(cost.amount))
-    bars = [(cause_text(cost.cause, words), cost.amount) for cost in ranked[:MOST_CAUSES]]
+    bars = [(cause_text(cost.cause, words), cost.amount) for cost in ranked[:MOST_CAUSES] if cost.amount]
     if ranked[MOST_CAUSES:]:
         bars.append((words("word.others"), sum((cost.amount for cost in ranked[MOST_CAUSES:]), Decimal(0))))
     trace = {
@@ -28,11 +28,13 @@ def restriction_causes(day: Day) -> Chart:
         "y": ["\n".join(textwrap.wrap(label, 64)) for label, _ in bars],
         "x": [amount for _, amount in bars],
         "text": [words.number(amount, 0) for _, amount in bars],
+        "textposition": "outside",
+        "cliponaxis": False,
         "marker": {"color": _FAMILY_COLORS["restrictions"]},
         "hovertemplate": "%{x:,.2f}<extra></extra>",
     }
     y_axis = {"type": "category", "autorange": "reversed", "showgrid": False, "ticklabelstandoff": 8}
-    layout = {"yaxis": y_axis, "xaxis": {"showgrid": True}, "margin": {"t": 4}}
+    layout = {"yaxis": y_axis, "xaxis": {"showgrid": True}, "margin": {"t": 4, "r": 40}}
     return Chart(words("chart.restrictions"), [trace], layout, day.settings.currency, height=70 + 34 * len(bars))
 
 

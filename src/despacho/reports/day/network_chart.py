@@ -1,13 +1,14 @@
 """The network in a period of the final schedule: loading, binding limits and the contingencies behind them."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
-from despacho.domain import Floats, Network, Stage
+from despacho.domain import Floats, Stage
 from despacho.reports.day.context import Day, within_budget
+from despacho.reports.day.network_layout import label_sides, line_ends, positions
 from despacho.reports.explain.guards import Cause
 from despacho.reports.explain.question import cause_text, stage_in_force
 from despacho.reports.page import Chart, View
@@ -29,7 +30,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 def network_diagram(day: Day) -> Chart:
     words, network = day.words, day.final.scenario.network
     places = positions(network)
-    ends = _line_ends(network, places)
+    ends = line_ends(network, places)
     every = [(stage_in_force(day.run, t + 1), t) for t in range(day.settings.periods)]
     tightest = max(every, key=lambda at: _tightness(*at))
     shown = within_budget(every, tightest, MOST_LINES // len(network.lines))
@@ -39,7 +40,7 @@ def network_diagram(day: Day) -> Chart:
         "x": places[:, 0],
         "y": places[:, 1],
         "text": [bus.name for bus in network.buses],
-        "textposition": "middle right",
+        "textposition": label_sides(places) if len(places) <= MOST_LABELS else "middle right",
         "textfont": {"size": 10},
         "hovertext": [" · ".join(filter(None, [bus.name, bus.area])) for bus in network.buses],
         "hoverinfo": "text",
@@ -58,52 +59,6 @@ def network_diagram(day: Day) -> Chart:
         views=[_view(day, stage, t, ends, places) for stage, t in shown],
         selected=shown.index(tightest),
     )
-
-
-def positions(network: Network) -> Floats:
-    """[bus, xy], about 1000 across. On the map if most buses have coordinates; else laid out by their lines."""
-    index = network.bus_index
-    given = {index[b.name]: (b.lon, b.lat) for b in network.buses if b.lon is not None and b.lat is not None}
-    if len(given) == len(index) and len(set(given.values())) > 1:
-        places = np.array(list(given.values()), dtype=float)
-    else:
-        places = _laid_out(network, given if len(set(given.values())) > max(len(index) / 2, 1) else {})
-    return (1000 * (places - places.min(axis=0)) / max(np.ptp(places, axis=0).max(), 1e-9)).round(1)
-
-
-def _laid_out(network: Network, given: dict[int, Any]) -> Floats:
-    import networkx as nx
-
-    index = network.bus_index
-    graph = nx.empty_graph(len(index))
-    graph.add_edges_from((index[line.from_bus], index[line.to_bus]) for line in network.lines)
-    if given:
-        known = np.array(list(given.values()))
-        start = {bus: (np.array(xy) - known.min(axis=0)) / np.ptp(known, axis=0).max() for bus, xy in given.items()}
-        found = nx.spring_layout(graph, k=0.03, pos=start, fixed=list(start), seed=0, method="force")
-    elif len(index) <= 200 and nx.is_connected(graph):
-        found = nx.kamada_kawai_layout(graph)
-    else:
-        found = nx.spring_layout(
-            graph,
-            pos=nx.spectral_layout(graph) if nx.is_connected(graph) else None,
-            seed=0,
-            iterations=20,
-            method="force",
-        )
-    return np.array([found[bus] for bus in range(len(index))])
-
-
-def _line_ends(network: Network, places: Floats) -> Floats:
-    """[line, end, xy], with parallel circuits side by side."""
-    pairs = [tuple(sorted(network.bus_index[bus] for bus in (x.from_bus, x.to_bus))) for x in network.lines]
-    circuits, drawn = Counter(pairs), Counter[tuple[int, ...]]()
-    ends = places[np.array(pairs)]
-    for line, pair in enumerate(pairs):
-        dx, dy = ends[line, 1] - ends[line, 0]
-        ends[line] += np.array([-dy, dx]) / (math.hypot(dx, dy) or 1) * 5 * (drawn[pair] - (circuits[pair] - 1) / 2)
-        drawn[pair] += 1
-    return ends.round(1)
 
 
 def _tightness(stage: Stage, t: int) -> tuple[float, float]:
@@ -141,7 +96,7 @@ def _view(day: Day, stage: Stage, t: int, ends: Floats, places: Floats) -> View:
     ]
     areas = [cause_text(Cause(x.kind, x.name), words) for x in limits if x.kind in ("interface", "area_minimum")]
     note = words("chart.also_binding", limits="; ".join(areas)) if areas else ""
-    return View(words.periods([t + 1]).capitalize(), traces, {"annotations": labels[:12]}, note)
+    return View(words.period(t + 1).capitalize(), traces, {"annotations": labels[:12]}, note)
 
 
 def _lines(name: str, ends: Floats, style: str) -> Trace:
@@ -153,8 +108,21 @@ def _lines(name: str, ends: Floats, style: str) -> Trace:
 def _label(name: str, middle: Floats, count: int) -> dict[str, Any]:
     """On alternate sides, as binding lines tend to be neighbours."""
     color = _STYLES["binding"]["color"]
-    offset = {"ax": (-60, 60)[count % 2], "ay": (-24, 18, -4)[count // 2 % 3], "arrowwidth": 0.8, "arrowcolor": color}
-    return {"x": middle[0], "y": middle[1], "text": name, "font": {"color": color}, "bgcolor": "#ffffff", **offset}
+    offset = {
+        "ax": (-70, 70)[count % 2],
+        "ay": (-50, 50, -15)[count // 2 % 3],
+        "arrowwidth": 1,
+        "arrowcolor": "#1c2733",
+    }
+    return {
+        "x": middle[0],
+        "y": middle[1],
+        "text": name,
+        "font": {"color": color},
+        "bgcolor": "#ffffff",
+        "bordercolor": color,
+        **offset,
+    }
 
 
 def _rationing(day: Day, stage: Stage, t: int, places: Floats) -> list[Trace]:

@@ -10,7 +10,6 @@ from despacho.reports.day.merit_order import merit_order
 from despacho.reports.day.money_charts import payments, restriction_causes
 from despacho.reports.day.network_chart import network_diagram
 from despacho.reports.day.notices import notices
-from despacho.reports.explain.question import stage_in_force
 from despacho.reports.explain.restrictions import method
 from despacho.reports.page import Block, Headline, Notice, Page, Section
 
@@ -48,8 +47,7 @@ def overview(day: Day) -> Page:
 def _headlines(day: Day) -> list[Headline]:
     words, stage, settlement, hours = day.words, day.day_ahead, day.run.settlement, day.settings.period_hours
     demand_mwh = float(stage.scenario.demand_mw.sum() * hours)
-    final = [s for x in day.run.stages for s in x.binding.shortfalls if stage_in_force(day.run, s.period) is x]
-    rationed_mwh = sum(shortfall.mw for shortfall in final if shortfall.kind == "rationing") * hours
+    uplift = sum(posting.amount for posting in day.postings if posting.concept == "uplift")
     mpo = stage.prices.mpo
 
     def short(value: float) -> str:
@@ -60,9 +58,6 @@ def _headlines(day: Day) -> list[Headline]:
         return Headline(words(f"headline.{key}"), short(value), note)
 
     restriction_cost = float(settlement.restriction_cost)
-    demand = headline("demand", demand_mwh, peak=stage.scenario.demand_mw.max())
-    if rationed_mwh:
-        demand = replace(demand, note=words("headline.rationed", mwh=short(rationed_mwh)), tone="bad")
     audit = Headline(words("figure.audit"), words("figure.passed"), words("headline.audit_note"), "good")
     if day.findings:
         note = words("headline.findings", count=len(day.findings))
@@ -71,8 +66,8 @@ def _headlines(day: Day) -> list[Headline]:
         headline("cost", stage.binding.summary.cost, ideal=stage.ideal.summary.cost),
         headline("mpo", market.mean_mpo(stage), low=mpo.min(), high=mpo.max()),
         headline("restrictions", restriction_cost, rate=restriction_cost / demand_mwh if demand_mwh else 0),
-        headline("uplift", float(settlement.uplift_per_mwh)),
-        demand,
+        headline("uplift", float(settlement.uplift_per_mwh), total=float(uplift)),
+        headline("demand", demand_mwh, peak=stage.scenario.demand_mw.max()),
         audit,
     ]
 
@@ -87,7 +82,8 @@ def _restrictions(day: Day) -> list[Block]:
     if not day.restriction_costs:
         return []
     note = f"{day.words('method.title')}. {' '.join(method(day.words))}"
-    return [restriction_causes(day), replace(money.restrictions(day), note=note)]
+    drawn = [restriction_causes(day)] if any(cost.amount for cost in day.restriction_costs) else []
+    return [*drawn, replace(money.restrictions(day), note=note)]
 
 
 def _money(day: Day) -> list[Block]:

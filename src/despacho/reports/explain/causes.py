@@ -1,8 +1,8 @@
 """Why the binding dispatch departs from the ideal one.
 
-Each MW raised above the ideal is paired, pro rata, with the MW cut in the same period. A pair goes to the first of
-these that explains it: a split network; the limits that undoing it would break; reserves; energy limits; ramps and
-minimum times. What is left is commitment.
+Each MW raised above the ideal is paired, pro rata, with the MW cut in the same period. These explain a pair in turn,
+each taking from what the ones before leave: a split network; limits, by their shadow prices; the limit that undoing
+the pair would break by the most; reserves; energy limits; ramps and minimum times. What is left is commitment.
 """
 
 from collections.abc import Iterator
@@ -12,11 +12,15 @@ import numpy as np
 
 from despacho.domain import NOISE_MW, Floats, Stage
 from despacho.operator.limits import unit_limits
-from despacho.reports.explain.guards import Cause, Guards
+from despacho.operator.pricing import accepted_price
+from despacho.reports.explain.guards import Cause, Guard, Guards
 from despacho.reports.explain.holds import Position
 
 LEAST_RELIEF = 0.02
-"""A pair counts for a limit only if each of its MW moves the limited flow by this much."""
+"""Undoing a pair breaks a limit only if each of its MW moves the limited flow by this much."""
+
+LEAST_SHARE = 1e-5
+"""A smaller share of a move is the rounding of published prices."""
 
 _OVER_TIME = {
     *("ramp_down_from", "ramp_up_to", "min_up", "no_short_stop", "too_high_to_stop"),
@@ -31,6 +35,7 @@ class Move:
     row: int | None
     bus: int
     mw: float
+    price: float  # the offer on the MW moved, or the shortfall's cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +55,9 @@ class Departures:
             cause: float((share if is_raised else share.T)[index] @ weights / weights.sum())
             for cause, share in self.shares.items()
         }
-        return dict(sorted(((c, s) for c, s in found.items() if s > 1e-9), key=lambda item: (-item[1], item[0])))
+        kept = sorted(((c, s) for c, s in found.items() if s > LEAST_SHARE), key=lambda item: (-item[1], item[0]))
+        whole = sum(share for _, share in kept)
+        return {cause: share / whole for cause, share in kept}
 
 
 class Causes:
@@ -68,7 +75,15 @@ class Causes:
             return {}
         departures = self.at(t)
         move = next(move for move in (*departures.raised, *departures.cut) if move.row == row)
+        if move.mw < 0 and self._held_for_reserve(move, row, t):
+            return {Cause("reserve"): 1.0}
         return departures.of(move) or {Cause("commitment"): 1.0}
+
+    def _held_for_reserve(self, move: Move, row: int, t: int) -> bool:
+        """Reserve fills its spare capacity, though its energy is worth more than its offer: whoever replaces it."""
+        holds = Position(self.stage, self.limits, self.stage.binding, row, t).against_raising()
+        wanted = self.stage.prices.nodal[move.bus, t] > move.price + 1e-6
+        return bool(wanted) and any(hold.kind == "capacity_and_reserve" for hold in holds)
 
     def at(self, t: int) -> Departures:
         if t not in self._known:
@@ -77,8 +92,10 @@ class Causes:
             shares: dict[Cause, Floats] = {}
             left = np.ones((len(raised), len(cut)))
             for tier in self._tiers(raised, cut, t) if left.size else ():
-                shares |= {cause: left * share for cause, share in tier.items() if (left * share).any()}
-                left = left * np.clip(1 - sum(tier.values(), np.zeros(left.shape)), 0, 1).round(12)
+                for cause, share in tier.items():
+                    if (left * share).any():
+                        shares[cause] = shares.get(cause, 0) + left * share
+                left = left * np.clip(1 - sum(tier.values(), np.zeros(left.shape)), 0, 1).round(6)
             self._known[t] = Departures(raised, cut, shares)
         return self._known[t]
 
@@ -86,7 +103,8 @@ class Causes:
         stage = self.stage
         change_mw = stage.binding.mw[:, t] - stage.ideal.mw[:, t]
         for row in np.flatnonzero(change_mw).tolist():
-            yield Move(row, int(self.guards.unit_bus[row]), float(change_mw[row]))
+            price = accepted_price(stage.scenario.offers[row][t], max(stage.binding.mw[row, t], stage.ideal.mw[row, t]))
+            yield Move(row, int(self.guards.unit_bus[row]), float(change_mw[row]), price)
         # Rationing stands in for generation at its bus, and surplus for demand. The ideal dispatch's is at no bus.
         for kind, sign in (("rationing", 1), ("surplus", -1)):
             here, ideal = (
@@ -97,34 +115,19 @@ class Causes:
             added_mw = total_mw - sum(s.mw for s in ideal)
             for shortfall in here if added_mw >= NOISE_MW else ():
                 bus = stage.scenario.network.bus_index[shortfall.where]
-                yield Move(None, bus, sign * added_mw * shortfall.mw / total_mw)
+                price = sign * stage.scenario.settings.rules.rationing_cost
+                yield Move(None, bus, sign * added_mw * shortfall.mw / total_mw, price)
 
     def _tiers(self, raised: list[Move], cut: list[Move], t: int) -> Iterator[dict[Cause, Floats]]:
         island = self.guards.islands(t)
         yield {Cause("island"): 1.0 * (island[[m.bus for m in raised], None] != island[[m.bus for m in cut]])}
-        yield self._network(raised, cut, t)
+        reliefs = {guard: _relief(guard, raised, cut) for guard in self.guards.at(t)}
+        yield _by_shadow_price(reliefs, raised, cut)
+        yield _most_broken(reliefs, raised)
         ups, downs = (np.array([self._own_shares(move, t) for move in moves]) for moves in (raised, cut))
         for index, kind in enumerate(("reserve", "energy_limit", "over_time")):
             yield {Cause(kind): np.maximum.outer(ups[:, index], downs[:, index])}
         yield {Cause("commitment"): np.ones((len(raised), len(cut)))}
-
-    def _network(self, raised: list[Move], cut: list[Move], t: int) -> dict[Cause, Floats]:
-        """Hand all of a unit's extra output back to a cut one: limits share the pair by the MW they are broken by."""
-        handed_mw = np.array([[move.mw] for move in raised])
-        broken_mw = {}
-        for guard in self.guards.at(t):
-            # Rationing and surplus are not generation, so they do nothing for an area's minimum.
-            counts = guard.cause.kind != "area_minimum"
-            up, down = (
-                np.array([guard.factors[m.bus] * (counts or m.row is not None) for m in moves])
-                for moves in (raised, cut)
-            )
-            relief = down - up[:, None]
-            excess_mw = np.where(relief >= LEAST_RELIEF, np.maximum(relief * handed_mw - guard.slack_mw, 0), 0)
-            if excess_mw.any():
-                broken_mw[guard.cause] = excess_mw
-        total_mw = np.maximum(sum(broken_mw.values()), 1e-12)
-        return {cause: mw / total_mw for cause, mw in broken_mw.items()}
 
     def _own_shares(self, move: Move, t: int) -> tuple[float, float, float]:
         """How much of a move the unit's reserves explain; and whether its energy limit, or its limits over time, do."""
@@ -141,3 +144,31 @@ class Causes:
             reserve_mw = ideal_mw + here.up_mw - capacity_mw
         kinds = {hold.kind for hold in holds}
         return min(max(reserve_mw / abs(move.mw), 0), 1), "energy_limit" in kinds, bool(kinds & _OVER_TIME)
+
+
+def _relief(guard: Guard, raised: list[Move], cut: list[Move]) -> Floats:
+    """[raised, cut]: the room that each MW of a pair makes under a limit."""
+    # Rationing and surplus are not generation, so they do nothing for an area's minimum.
+    is_flow = guard.cause.kind != "area_minimum"
+    up, down = ([guard.factors[m.bus] * (is_flow or m.row is not None) for m in moves] for moves in (raised, cut))
+    return -np.subtract.outer(up, down).round(9)
+
+
+def _by_shadow_price(reliefs: dict[Guard, Floats], raised: list[Move], cut: list[Move]) -> dict[Cause, Floats]:
+    """The part of the gap between a pair's offers that the limits explain, shared among those that the pair eases."""
+    worth = {guard.cause: guard.shadow_price * relief for guard, relief in reliefs.items() if guard.shadow_price > 0}
+    gap = np.subtract.outer([move.price for move in raised], [move.price for move in cut])
+    explained = np.clip(np.round(sum(worth.values()), 3) / np.maximum(gap, 1e-9), 0, 1)
+    eased = {cause: np.maximum(value, 0) for cause, value in worth.items()}
+    whole = np.maximum(sum(eased.values()), 1e-9)
+    return {cause: explained * value / whole for cause, value in eased.items()}
+
+
+def _most_broken(reliefs: dict[Guard, Floats], raised: list[Move]) -> dict[Cause, Floats]:
+    """Hand all of a unit's extra output back to the cut one. A limit that started a unit may have no price."""
+    if not reliefs:
+        return {}
+    handed_mw = np.array([[move.mw] for move in raised])
+    broken_mw = np.array([(r >= LEAST_RELIEF) * (r * handed_mw - g.slack_mw) for g, r in reliefs.items()]).round(6)
+    worst = (broken_mw > 0) & (broken_mw == broken_mw.max(axis=0))
+    return dict(zip((guard.cause for guard in reliefs), worst / np.maximum(worst.sum(axis=0), 1), strict=True))

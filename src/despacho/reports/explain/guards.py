@@ -27,6 +27,7 @@ class Guard:
     cause: Cause
     slack_mw: float
     factors: Floats
+    shadow_price: float
 
 
 class Guards:
@@ -35,6 +36,7 @@ class Guards:
     def __init__(self, stage: Stage) -> None:
         self.stage, self.network = stage, stage.scenario.network
         self.unit_bus = np.array([self.network.bus_index[unit.bus] for unit in stage.scenario.units])
+        self._prices = {(Cause(x.kind, x.name, x.outage), x.period - 1): x.shadow_price for x in stage.limits}
 
     def at(self, t: int) -> list[Guard]:
         return [*self._areas(t), *(self._flows(t) if self.network.lines else ())]
@@ -55,13 +57,16 @@ class Guards:
             mw[self.network.bus_index[demand.bus]] += demand.mw
         return mw
 
+    def _guard(self, cause: Cause, t: int, slack_mw: float, factors: Floats) -> Guard:
+        return Guard(cause, max(slack_mw, 0), factors, self._prices.get((cause, t), 0.0))
+
     def _areas(self, t: int) -> list[Guard]:
         guards = []
         for area, minimum_mw in self.network.area_minimum_mw.items():
             inside = np.array([bus.area == area for bus in self.network.buses], dtype=float)
             slack_mw = inside[self.unit_bus] @ self.stage.binding.mw[:, t] - minimum_mw[t]
             if minimum_mw[t] > 0:
-                guards.append(Guard(Cause("area_minimum", area), max(slack_mw, 0), -inside))
+                guards.append(self._guard(Cause("area_minimum", area), t, slack_mw, -inside))
         return guards
 
     def _flows(self, t: int) -> list[Guard]:
@@ -79,7 +84,7 @@ class Guards:
             else:
                 cause, limit_mw = Cause("n-1", line.name, self.network.lines[limit.outage].name), line.emergency_mw
             slack_mw = limit_mw - sign * factors @ self._binding_injections_mw[:, t]
-            guards.append(Guard(cause, max(slack_mw, 0), sign * factors))
+            guards.append(self._guard(cause, t, slack_mw, sign * factors))
         return guards
 
     @cached_property
@@ -91,16 +96,32 @@ class Guards:
     @cached_property
     def _candidates(self) -> "dict[int, dict[Limit, float]]":
         """By column, each flow limit with the direction in which it holds."""
-        from despacho.grid import screen
+        from despacho.grid import Limit, screen
 
+        lines = {line.name: index for index, line in enumerate(self.network.lines)}
+        interfaces = {interface.name: index for index, interface in enumerate(self.network.interfaces)}
+        flows = [
+            (
+                Limit(
+                    x.period - 1,
+                    x.kind,
+                    (interfaces if x.kind == "interface" else lines)[x.name],
+                    lines.get(x.outage, -1),
+                ),
+                x.mw,
+            )
+            for x in self.stage.limits
+            if x.kind != "area_minimum"
+        ]
         secure = self.stage.scenario.settings.rules.security == "n-1"
-        reached = (self._binding_injections_mw, -NOISE_MW)
-        broken = (self._injections_mw(self.stage.ideal), NOISE_MW)
+        for dispatch, margin_mw in ((self.stage.binding, -NOISE_MW), (self.stage.ideal, NOISE_MW)):
+            loadings = screen(
+                self._grid, self._injections_mw(dispatch), self.stage.columns, secure=secure, margin_mw=margin_mw
+            )
+            flows += [(loading.limit, loading.mw) for loading in loadings]
         found: dict[int, dict[Limit, float]] = {}
-        for injections_mw, margin_mw in (broken, reached):
-            for loading in screen(self._grid, injections_mw, self.stage.columns, secure=secure, margin_mw=margin_mw):
-                backwards = loading.mw < 0 and loading.limit.kind != "interface"
-                found.setdefault(loading.limit.t, {}).setdefault(loading.limit, -1.0 if backwards else 1.0)
+        for limit, mw in flows:
+            found.setdefault(limit.t, {}).setdefault(limit, -1.0 if mw < 0 and limit.kind != "interface" else 1.0)
         return found
 
     @cached_property

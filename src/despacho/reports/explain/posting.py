@@ -51,7 +51,7 @@ def explain_postings(
 
 
 def _lines(number: int, posting: Posting, words: Words) -> Iterator[str]:
-    when = words("word.whole_day") if posting.period is None else words.periods([posting.period])
+    when = words("word.whole_day") if posting.period is None else words.period(posting.period)
     parts = [posting.account, posting.unit, words.stage(posting.stage), words(f"concept.{posting.concept}"), when]
     yield words("posting.heading", number=number, what=" · ".join(filter(None, parts)))
     yield words("posting.rule", formula=formula(posting.rule, words), source=source(posting.rule, words))

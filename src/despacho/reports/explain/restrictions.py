@@ -54,7 +54,7 @@ def restriction_costs(run: Run, causes: Causes | None = None) -> list[CauseCost]
 
 
 def method(words: Words) -> list[str]:
-    return [words(f"method.{step}") for step in ("cost", "pairs", "network", "units", "caveat")]
+    return [words(f"method.{step}") for step in ("cost", "pairs", "network", "broken", "units", "caveat")]
 
 
 def explain_restrictions(run: Run, *, lang: Language = "en") -> Explanation:

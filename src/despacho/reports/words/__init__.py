@@ -60,10 +60,14 @@ class Words:
         more = f" {self('word.and_more', count=len(names) - most)}" if len(names) > most else ""
         return ", ".join(names[:most]) + more
 
+    def period(self, period: int) -> str:
+        """As a label."""
+        return self("word.period", period=period)
+
     def periods(self, periods: Iterable[int]) -> str:
-        """Such as `period 7`, or `periods 1-3, 7`."""
-        unique = sorted(set(periods))
-        return self("word.period" if len(unique) == 1 else "word.periods", periods=spans(unique))
+        """Within a sentence: `period 7`, or `periods 1-3, 7`."""
+        unique = set(periods)
+        return self("word.the_period" if len(unique) == 1 else "word.the_periods", periods=spans(unique))
 
 
 def spans(periods: Iterable[int]) -> str:
