@@ -16,8 +16,8 @@ from despacho.reports.day.money_tables import CONCEPTS, FAMILIES
 from despacho.reports.numbers import format_number
 from despacho.reports.page import Tone
 from despacho.reports.words import Words, catalogue
+from despacho.settlement import rules
 from despacho.settlement.positions import State
-from despacho.settlement.rules import INPUTS, RULES
 
 PACKAGE = Path(despacho.reports.__file__).parent
 SOURCES = [*(PACKAGE / "day").glob("*.py"), *(PACKAGE / "explain").glob("*.py"), PACKAGE / "words" / "__init__.py"]
@@ -63,13 +63,22 @@ def test_every_value_of_the_records_has_a_phrase():
         "price": get_args(PriceBasis),
         "notice": set(get_args(PriceBasis)) - {"flexible"},
         "shortfall": ["rationing", "surplus", "area_minimum", *PRODUCTS],
-        "keyword": [*get_args(ContractKind), *get_args(State)],
+        "keyword": [
+            *get_args(ContractKind),
+            *get_args(State),
+            "metered",
+            "forecast",
+            "scheduled",
+            "instructed",
+            "inferred",
+        ],
         "reference": get_args(get_type_hints(Mitigation)["reference"]),
         "tone": set(get_args(Tone)) - {"good"},
     }
     assert {f"{table}.{value}" for table, found in values.items() for value in found} - set(catalogue()) == set()
-    assert all(rule.formula_es and rule.formula_es != rule.formula for rule in RULES.values())
-    assert all(english and spanish for english, spanish in INPUTS.values())
+    assert sorted(CONCEPTS) == sorted(rules.CONCEPTS)
+    assert all(rule.formula_es and rule.formula_es != rule.formula for rule in rules.RULES.values())
+    assert all(english and spanish for english, spanish in rules.INPUTS.values())
 
 
 def test_the_spanish_page_has_the_markets_terms_and_no_english_phrase(written):

@@ -1,7 +1,7 @@
 """`despacho explain`."""
 
 from enum import StrEnum
-from typing import Annotated, cast
+from typing import Annotated
 
 import typer
 
@@ -68,11 +68,10 @@ def command(
     if topic is Topic.unit and (name is None) == (unit is None):
         raise typer.BadParameter("Name one unit, as in: despacho explain RUN unit UNIT --period 19")
 
-    from despacho import reports
     from despacho.reports import explain
     from despacho.runs import load_run
 
-    loaded, language = load_run(run), cast("reports.Language", lang.value)
+    loaded, language = load_run(run), lang.value
     match topic:
         case Topic.price:
             answer = explain.explain_price(loaded, period, stage=stage, lang=language)

@@ -164,7 +164,8 @@ def _table_html(table: Table, lang: Language) -> Markup:
 
 
 def is_number(value: object) -> bool:
-    return _is_numeric(type(value))
+    kind: Any = type(value)
+    return _is_numeric(kind)
 
 
 @cache

@@ -56,17 +56,18 @@ def _parts(sheet: Sheet) -> Iterator[Sheet]:
         yield replace(sheet, name=f"{name} {part + 1}" if part else name, tables=[table] if part else [*others, table])
 
 
-class _Formats(dict[tuple[str, str], Any]):
-    """Cell formats by style and number format, made when first used."""
+class _Formats(dict[tuple[str, str, bool], Any]):
+    """Cell formats by style, number format and side, made when first used."""
 
     def __init__(self, workbook: Any) -> None:
         self.workbook = workbook
 
-    def __missing__(self, key: tuple[str, str]) -> Any:
-        style, number_format = key
+    def __missing__(self, key: tuple[str, str, bool]) -> Any:
+        style, number_format, on_right = key
         # The quote prefix keeps "=A1" or "007" as text even after the user edits the cell.
-        kind = {"num_format": number_format, "align": "right"} if number_format else {"quote_prefix": True}
-        self[key] = self.workbook.add_format({"valign": "top", **kind, **_STYLES[style]})
+        kind = {"num_format": number_format} if number_format else {"quote_prefix": True}
+        place = {"align": "right" if on_right else "left", "indent": 1, "valign": "top"}
+        self[key] = self.workbook.add_format({**place, **kind, **_STYLES[style]})
         return self[key]
 
 
@@ -78,6 +79,7 @@ class _Writer:
         self.formats = formats
         self.row = 0
         self.widths: dict[int, float] = {}
+        self.heights: dict[int, float] = {}
 
     def write(self, sheet: Sheet) -> None:
         self._line(sheet.title, "title")
@@ -103,7 +105,7 @@ class _Writer:
 
     def _line(self, text: str, style: str) -> None:
         if text:
-            self._text(self.row, 0, text, self.formats[style, ""])
+            self._text(self.row, 0, text, self.formats[style, "", False])
             self.row += 1
 
     def _table(self, table: Table) -> None:
@@ -114,10 +116,11 @@ class _Writer:
             totals = list(table.total[index : index + 1])
             number_format, width = _measure(column, values + totals)
             self.widths[index] = max(self.widths.get(index, 0), min(width, _MAX_WIDTH))
-            self._text(self.row, index, column.label, self.formats["header", ""])
-            self._cells(
-                first, index, values, "wrapped" if width > _MAX_WIDTH and column.wrap else "body", number_format
-            )
+            self._text(self.row, index, column.label, self.formats["header", "", bool(number_format)])
+            wrapped = column.wrap and width > _MAX_WIDTH
+            self._cells(first, index, values, "wrapped" if wrapped else "body", number_format)
+            if wrapped:
+                self._fit_rows(first, values)
             self._cells(after + 1, index, totals, "total", number_format)  # past a gap, so that sorting leaves it
         self.worksheet.set_row(self.row, 32)
         self.row = after + (2 if table.total else 0)
@@ -125,8 +128,13 @@ class _Writer:
         for sentence in table.note.splitlines():
             self._line(sentence, "note")
 
+    def _fit_rows(self, first_row: int, values: Sequence[Any]) -> None:
+        for row, value in enumerate(values, first_row):
+            self.heights[row] = max(self.heights.get(row, 0), 15 * math.ceil(1.2 * len(str(value)) / _MAX_WIDTH))
+            self.worksheet.set_row(row, self.heights[row])
+
     def _cells(self, first_row: int, index: int, values: Sequence[Any], style: str, number_format: str) -> None:
-        as_text, as_number = self.formats[style, ""], self.formats[style, number_format]
+        as_text, as_number = (self.formats[style, form, bool(number_format)] for form in ("", number_format))
         for row, value in enumerate(values, first_row):
             if value is None or value == "":
                 if style == "total":
@@ -144,7 +152,7 @@ class _Writer:
 
 
 def _measure(column: Column, values: Sequence[Any]) -> tuple[str, float]:
-    """The column's number format, which Excel shows with the user's own marks, and a width that hides nothing."""
+    """The column's number format, if it has numbers, and a width that hides nothing."""
     distinct = set(values) - {None}
     numbers = [value for value in distinct if is_number(value) and math.isfinite(value)]
     decimals = column.decimals
@@ -153,4 +161,5 @@ def _measure(column: Column, values: Sequence[Any]) -> tuple[str, float]:
     number_width = len(f"-{max(map(abs, numbers), default=0):,.{decimals}f}")
     text_width = max((len(str(value)) for value in distinct if not is_number(value)), default=0)
     label_width = max([len(column.label) / 2 + 2, *map(len, column.label.split())]) + 2  # two lines, and the filter
-    return "#,##0" + ("." + "0" * decimals if decimals else ""), max(number_width, text_width * 1.1, label_width) + 2
+    number_format = "#,##0" + ("." + "0" * decimals if decimals else "")
+    return number_format if numbers else "", max(number_width * 1.1, text_width * 1.1, label_width) + 3

@@ -31,17 +31,16 @@ FAMILY = {concept: family for family, concepts in FAMILIES.items() for concept i
 CONCEPTS = tuple(FAMILY)
 
 
-def in_order(day: Day, keys: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
-    """Pairs of stage and concept, as the day goes."""
-    stages = [*(stage.name for stage in day.run.stages), "balancing", "close"]
-    return sorted(keys, key=lambda key: (stages.index(key[0]), CONCEPTS.index(key[1])))
+def turn(day: Day, stage: str, concept: str) -> tuple[int, int]:
+    """Where a stage's concept comes as the day goes."""
+    return [*(each.name for each in day.run.stages), "balancing", "close"].index(stage), CONCEPTS.index(concept)
 
 
-def by_stage_and_concept(day: Day, postings: Sequence[Posting]) -> Table:
-    words, found = day.words, sums(postings, lambda posting: (posting.stage, posting.concept))
+def by_stage_and_concept(day: Day) -> Table:
+    words, found = day.words, sums(day.postings, lambda posting: (posting.stage, posting.concept))
     rows = [
-        [words.stage(stage), words(f"concept.{concept}"), *_sides(found[stage, concept])]
-        for stage, concept in in_order(day, found)
+        [words.stage(stage), words(f"concept.{concept}"), added.received, added.paid, added.net]
+        for (stage, concept), added in sorted(found.items(), key=lambda item: turn(day, *item[0]))
     ]
     columns = day.columns("stage", "concept", ("received", 2), ("paid", 2), ("net", 2))
     return Table(columns, rows, words("table.by_concept"), total=totalled(day, rows, 2, 5))
@@ -64,10 +63,6 @@ def totalled(day: Day, rows: Sequence[Sequence[Any]], first: int, width: int) ->
     """A total row whose columns from `first` on are sums."""
     amounts = [total(row[index] or Decimal(0) for row in rows) for index in range(first, width)]
     return [day.words("word.total"), *[None] * (first - 1), *amounts]
-
-
-def _sides(added: Sum) -> list[Decimal]:
-    return [added.received, added.paid, added.net]
 
 
 def ledger_rows(day: Day) -> list[list[Any]]:

@@ -80,7 +80,7 @@ def label_sides(places: Floats) -> list[str]:
     """To the right of each bus, unless another stands there."""
     dx, dy = (places[None, :, axis] - places[:, None, axis] for axis in (0, 1))
     crowded = ((dx > 0) & (dx < 120) & (np.abs(dy) < 20)).any(axis=1)
-    return ["middle left" if taken else "middle right" for taken in crowded]
+    return ["middle left" if taken else "middle right" for taken in np.atleast_1d(crowded)]
 
 
 def line_ends(network: Network, places: Floats) -> Floats:

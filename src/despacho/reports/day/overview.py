@@ -90,4 +90,4 @@ def _money(day: Day) -> list[Block]:
     if not any(posting.amount for posting in day.postings):
         return []
     accounts = replace(money.by_family(day, day.postings, "account"), note=day.words("statement.signs"))
-    return [payments(day), money.by_stage_and_concept(day, day.postings), accounts]
+    return [payments(day), money.by_stage_and_concept(day), accounts]

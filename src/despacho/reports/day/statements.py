@@ -10,7 +10,8 @@ from typing import Any
 from despacho.domain import Adjustment, ContractAssignment, Posting
 from despacho.reports.day import money_tables as money
 from despacho.reports.day.context import Day, Sum, sums
-from despacho.reports.page import Headline, Notice, Page, Section, Table, write_page
+from despacho.reports.explain.posting import formula
+from despacho.reports.page import Column, Headline, Notice, Page, Section, Table, write_page
 from despacho.reports.sheets import Sheet, write_workbook
 from despacho.settlement.money import cents, total
 
@@ -27,7 +28,7 @@ class Account:
 def write_statements(day: Day, ledger_rows: Sequence[Sequence[Any]], folder: Path) -> Iterator[Path]:
     folder.mkdir(exist_ok=True)
     for account in _accounts(day, ledger_rows):
-        stem, summary = day.statement_names[account.name], money.by_stage_and_concept(day, account.postings)
+        stem, summary = day.statement_names[account.name], _summary(day, account)
         memo = _memo(day, account)
         yield write_workbook(folder / f"{stem}.xlsx", _sheets(day, account, summary, memo))
         yield write_page(_page(day, account, summary, memo), folder / f"{stem}.html")
@@ -44,6 +45,21 @@ def _accounts(day: Day, ledger_rows: Sequence[Sequence[Any]]) -> list[Account]:
     for adjustment in day.run.adjustments:
         accounts[adjustment.account].adjustments.append(adjustment)
     return list(accounts.values())
+
+
+def _summary(day: Day, account: Account) -> Table:
+    """By rule too, since an account may be on both sides of a concept, and those MWh must not be added."""
+    words, found = day.words, sums(account.postings, lambda posting: (posting.stage, posting.concept, posting.rule))
+    rows = [
+        [words.stage(stage), words(f"concept.{concept}"), formula(rule, words), added.mwh, added.net]
+        for (stage, concept, rule), added in sorted(found.items(), key=lambda item: money.turn(day, *item[0][:2]))
+    ]
+    columns = [
+        *day.columns("stage", "concept"),
+        Column(words("column.rule"), wrap=True),
+        *day.columns(("mwh", 3), ("amount", 2)),
+    ]
+    return Table(columns, rows, words("table.by_concept"), total=money.totalled(day, rows, 4, 5))
 
 
 def _memo(day: Day, account: Account) -> Table:

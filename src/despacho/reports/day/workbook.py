@@ -20,7 +20,7 @@ def sheets(day: Day, ledger_rows: Sequence[Sequence[Any]]) -> list[Sheet]:
     def sheet(key: str, table: Table, key_columns: int = 0) -> Sheet:
         return Sheet(words(f"sheet.{key}"), [replace(table, title="")], key_columns=key_columns)
 
-    summary = [_figures(day), money.by_stage_and_concept(day, day.postings)]
+    summary = [_figures(day), money.by_stage_and_concept(day)]
     subtitle = " · ".join(filter(None, [day.dated, day.settings.description]))
     warnings = [[words(f"tone.{notice.tone}"), notice.text] for notice in notices(day)]
     balancing = [row for row, p in zip(ledger_rows, day.postings, strict=True) if p.stage == "balancing"]

@@ -5,6 +5,7 @@ each taking from what the ones before leave: a split network; limits, by their s
 the pair would break by the most; reserves; energy limits; ramps and minimum times. What is left is commitment.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -38,26 +39,8 @@ class Move:
     price: float  # the offer on the MW moved, or the shortfall's cost
 
 
-@dataclass(frozen=True, eq=False)
-class Departures:
-    """One period's moves, with the share of each that every cause explains."""
-
-    raised: list[Move]
-    cut: list[Move]
-    shares: dict[Cause, Floats]  # [raised, cut]; over the causes, each pair adds up to 1
-
-    def of(self, move: Move) -> dict[Cause, float]:
-        """The shares of one move, largest first."""
-        is_raised = move in self.raised
-        index = (self.raised if is_raised else self.cut).index(move)
-        weights = np.array([other.mw for other in (self.cut if is_raised else self.raised)])
-        found = {
-            cause: float((share if is_raised else share.T)[index] @ weights / weights.sum())
-            for cause, share in self.shares.items()
-        }
-        kept = sorted(((c, s) for c, s in found.items() if s > LEAST_SHARE), key=lambda item: (-item[1], item[0]))
-        whole = sum(share for _, share in kept)
-        return {cause: share / whole for cause, share in kept}
+Shares = dict[Cause, float]
+"""The part of a move that each cause explains, largest first. They add up to 1."""
 
 
 class Causes:
@@ -67,17 +50,16 @@ class Causes:
         self.stage = stage
         self.limits = unit_limits(stage.scenario, stage.state, stage.first_period)
         self.guards = Guards(stage)
-        self._known: dict[int, Departures] = {}
+        self._known: dict[int, dict[Move, Shares]] = {}
 
-    def of_unit(self, row: int, t: int) -> dict[Cause, float]:
+    def of_unit(self, row: int, t: int) -> Shares:
         """The share of each cause in a unit's departure; empty if it has none."""
         if self.stage.binding.mw[row, t] == self.stage.ideal.mw[row, t]:
             return {}
-        departures = self.at(t)
-        move = next(move for move in (*departures.raised, *departures.cut) if move.row == row)
+        move = next(move for move in self.at(t) if move.row == row)
         if move.mw < 0 and self._held_for_reserve(move, row, t):
             return {Cause("reserve"): 1.0}
-        return departures.of(move) or {Cause("commitment"): 1.0}
+        return self.at(t)[move]
 
     def _held_for_reserve(self, move: Move, row: int, t: int) -> bool:
         """Reserve fills its spare capacity, though its energy is worth more than its offer: whoever replaces it."""
@@ -85,19 +67,26 @@ class Causes:
         wanted = self.stage.prices.nodal[move.bus, t] > move.price + 1e-6
         return bool(wanted) and any(hold.kind == "capacity_and_reserve" for hold in holds)
 
-    def at(self, t: int) -> Departures:
+    def at(self, t: int) -> dict[Move, Shares]:
         if t not in self._known:
-            moves = list(self._moves(t))
-            raised, cut = [m for m in moves if m.mw > 0], [m for m in moves if m.mw < 0]
-            shares: dict[Cause, Floats] = {}
-            left = np.ones((len(raised), len(cut)))
-            for tier in self._tiers(raised, cut, t) if left.size else ():
-                for cause, share in tier.items():
-                    if (left * share).any():
-                        shares[cause] = shares.get(cause, 0) + left * share
-                left = left * np.clip(1 - sum(tier.values(), np.zeros(left.shape)), 0, 1).round(6)
-            self._known[t] = Departures(raised, cut, shares)
+            self._known[t] = self._attribute(t)
         return self._known[t]
+
+    def _attribute(self, t: int) -> dict[Move, Shares]:
+        moves = list(self._moves(t))
+        raised, cut = [move for move in moves if move.mw > 0], [move for move in moves if move.mw < 0]
+        raised_mw, cut_mw = np.array([move.mw for move in raised]), np.array([move.mw for move in cut])
+        by_move: dict[Cause, Floats] = defaultdict(lambda: np.zeros(len(moves)))
+        left = np.ones((len(raised), len(cut)))
+        for tier in self._tiers(raised, cut, t) if left.size else ():
+            for cause, share in tier.items():
+                if (taken := left * share).any():
+                    by_move[cause] += np.append(taken @ cut_mw / cut_mw.sum(), raised_mw @ taken / raised_mw.sum())
+            left = left * np.clip(1 - sum(tier.values(), np.zeros(left.shape)), 0, 1).round(6)
+        return {
+            move: _ranked({cause: float(shares[index]) for cause, shares in by_move.items()})
+            for index, move in enumerate(raised + cut)
+        }
 
     def _moves(self, t: int) -> Iterator[Move]:
         stage = self.stage
@@ -144,6 +133,12 @@ class Causes:
             reserve_mw = ideal_mw + here.up_mw - capacity_mw
         kinds = {hold.kind for hold in holds}
         return min(max(reserve_mw / abs(move.mw), 0), 1), "energy_limit" in kinds, bool(kinds & _OVER_TIME)
+
+
+def _ranked(shares: Shares) -> Shares:
+    kept = sorted((c for c, share in shares.items() if share > LEAST_SHARE), key=lambda c: (-round(shares[c], 9), c))
+    whole = sum(shares[cause] for cause in kept)
+    return {cause: shares[cause] / whole for cause in kept} or {Cause("commitment"): 1.0}
 
 
 def _relief(guard: Guard, raised: list[Move], cut: list[Move]) -> Floats:

@@ -8,6 +8,7 @@ from despacho.reports.explain.question import Explanation, bullets, check_period
 from despacho.reports.numbers import Language
 from despacho.reports.words import Words
 from despacho.settlement.arithmetic import arithmetic
+from despacho.settlement.money import in_ledger_context
 from despacho.settlement.rules import INPUTS, RULES
 
 MOST_POSTINGS = 20
@@ -16,6 +17,7 @@ _STAGES = ("previous_stage", "priced_in")
 _KEYWORDS = ("kind", "from_state", "to_state", "basis")
 
 
+@in_ledger_context
 def explain_postings(
     run: Run,
     account: str | None = None,

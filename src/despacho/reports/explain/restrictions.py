@@ -10,8 +10,7 @@ from despacho.reports.explain.guards import Cause
 from despacho.reports.explain.question import Explanation, bullets, cause_text
 from despacho.reports.numbers import Language
 from despacho.reports.words import Words
-
-CENT = Decimal("0.01")
+from despacho.settlement.money import cents, exact, in_ledger_context
 
 
 @dataclass
@@ -29,6 +28,7 @@ class CauseCost:
         return sorted(self.unit_mwh, key=lambda name: -self.unit_mwh[name])
 
 
+@in_ledger_context
 def restriction_costs(run: Run, causes: Causes | None = None) -> list[CauseCost]:
     """Dearest first. The amounts add up to the settlement's restriction cost, to the cent."""
     stage = run.stages[0]
@@ -37,7 +37,7 @@ def restriction_costs(run: Run, causes: Causes | None = None) -> list[CauseCost]
     for posting in run.settlement.postings:
         if posting.concept == "reconciliation_positive" and posting.stage == stage.name and posting.period:
             t = posting.period - 1
-            amount = posting.mwh * (posting.price - Decimal(str(stage.prices.mpo[t])))
+            amount = posting.mwh * (posting.price - exact(stage.prices.mpo[t]))
             for cause, share in causes.of_unit(stage.scenario.unit_index[posting.unit], t).items():
                 cost = found.setdefault(cause, CauseCost(cause))
                 cost.amount += amount * Decimal(share)
@@ -46,7 +46,7 @@ def restriction_costs(run: Run, causes: Causes | None = None) -> list[CauseCost]
                 cost.periods.add(posting.period)
     costs = sorted(found.values(), key=lambda cost: (-cost.amount, cost.cause))
     for cost in costs:
-        cost.amount = cost.amount.quantize(CENT)
+        cost.amount = cents(cost.amount)
     if costs:
         largest = max(costs, key=lambda cost: abs(cost.amount))
         largest.amount += run.settlement.restriction_cost - sum(cost.amount for cost in costs)

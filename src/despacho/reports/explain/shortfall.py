@@ -48,12 +48,12 @@ def reasons(shortfall: Shortfall, causes: Causes, words: Words, figures: bool = 
         return reason(*_area(shortfall.where, causes, t))
     ideal_too = any((s.kind, s.period) == (shortfall.kind, t + 1) for s in stage.ideal.shortfalls)
     found = reason(*(_supply if shortfall.kind == "rationing" else _excess)(causes, t)) if ideal_too else []
-    departures, bus = causes.at(t), stage.scenario.network.bus_index[shortfall.where]
-    for move in departures.raised if shortfall.kind == "rationing" else departures.cut:
-        if move.row is None and move.bus == bus:
+    bus = stage.scenario.network.bus_index[shortfall.where]
+    for move, shares in causes.at(t).items():
+        if (move.row, move.bus, move.mw > 0) == (None, bus, shortfall.kind == "rationing"):
             found += [
                 cause_text(cause, words) + (limit_text(stage, cause, t, words) if figures else "")
-                for cause, share in departures.of(move).items()
+                for cause, share in shares.items()
                 if share >= 0.005
             ]
     return found or [words("cause.commitment")]
