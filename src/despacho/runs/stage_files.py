@@ -129,12 +129,13 @@ def _solve_summary(summary: SolveSummary) -> dict[str, object]:
 
 
 def _dispatch(arrays: Mapping[str, Floats], exchange_mw: Floats, shortfalls: Path, solve: dict[str, Any]) -> Dispatch:
-    found = {key: value for key, value in solve.items() if value is not None}
+    found: dict[str, Any] = {"bound": -math.inf, "gap": math.inf}
+    found.update((key, value) for key, value in solve.items() if value is not None)
     return Dispatch(
         on=arrays["on"] != 0,
         mw=arrays["mw"],
         reserve_mw={product: arrays[product] for product in PRODUCTS},
         exchange_mw=exchange_mw,
         shortfalls=tables.read_records(Shortfall, shortfalls),
-        summary=SolveSummary(**{"bound": -math.inf, "gap": math.inf} | found),
+        summary=SolveSummary(**found),
     )

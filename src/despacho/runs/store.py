@@ -88,7 +88,8 @@ def publish(change: Change, manifest: Manifest, command: str, remove: Collection
 
 def as_results(run: Run, folder: Path, name: str, notes: Collection[str]) -> Results:
     records = {field.name: getattr(run, field.name) for field in dataclasses.fields(Run)}
-    return Results(**records | {"name": name}, folder=folder, notes=tuple(notes))
+    records["name"] = name
+    return Results(**records, folder=folder, notes=tuple(notes))
 
 
 def with_solver(scenario: Scenario, solver: Solver) -> Scenario:

@@ -110,7 +110,7 @@ def _tuples(value: object) -> object:
 
 def _parser(hint: Any) -> Callable[[str], object]:
     if getattr(hint, "__origin__", None) is tuple:
-        return lambda cell: _tuples(json.loads(cell)) if cell else ()
+        return lambda cell: tuple(map(_tuples, json.loads(cell or "[]")))
     parsers: dict[object, Callable[[str], object]] = {
         bool: lambda cell: bool(int(cell)),
         int: int,
