@@ -173,6 +173,12 @@ def test_nothing_is_passed_over_in_silence(tmp_path, files, words):
     assert words in warning
 
 
+def test_a_misspelt_column_neither_hides_faults_nor_causes_them(tmp_path):
+    units = "unit,max_mw,warm_start_cost,warm_aftr_h\nAlto,1,5,2\nBajo,1,,\n"
+    found = faults(tmp_path, {"units.csv": units, "minimums.csv": "unit,mw\nGhost,1\n"})
+    assert [(fault.file, fault.row) for fault in found] == [("units.csv", 1), ("minimums.csv", 2)]
+
+
 def test_a_repeated_fault_is_counted(tmp_path):
     found = faults(tmp_path, {"availability.csv": "unit,mw\n" + "".join(f"Ghost {n},x\n" for n in range(500))})
     assert len(found) == 20

@@ -38,8 +38,7 @@ def check_layer(layer: Layer, tables: Mapping[str, Records], findings: Findings,
         for key in records.keys(series.names) if records else ():
             row = series.named(key)
             for column, problem, remedy in problems(row):
-                is_misspelt = row[column] is None and not tables[name].sound
-                if not is_misspelt and (day_ahead or not column.startswith("initial")):
+                if day_ahead or not column.startswith("initial"):
                     findings.add(series.fault(key, None, column, f"{quote(key[0])} {problem}", remedy))
             for doubt in doubts(row):
                 doubtful.setdefault(doubt, []).append(quote(key[0]))

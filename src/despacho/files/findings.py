@@ -19,7 +19,7 @@ class Findings:
     def __init__(self) -> None:
         self._faults: dict[_Kind, dict[Fault, None]] = {}
         self._unshown: Counter[_Kind] = Counter()
-        self._warnings: dict[str, None] = {}
+        self._warnings: dict[_Kind, dict[Fault, None]] = {}
 
     def __bool__(self) -> bool:
         return bool(self._faults)
@@ -41,7 +41,8 @@ class Findings:
             self._unshown[_kind(faults[-1])] += len(items) - len(faults)
 
     def warn(self, file: str, problem: str, remedy: str = "") -> None:
-        self._warnings[str(Fault(file, problem, remedy))] = None
+        warning = Fault(file, problem, remedy)
+        self._warnings.setdefault(_kind(warning), {})[warning] = None
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -54,18 +55,23 @@ class Findings:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(self._warnings)
+        kinds = (list(alike) for alike in self._warnings.values())
+        return tuple(
+            str(one) for alike in kinds for one in _counted(alike[:SHOWN_OF_A_KIND], len(alike[SHOWN_OF_A_KIND:]))
+        )
 
     def raise_faults(self) -> None:
         """Raise the faults, if any, file by file and in the order of their rows."""
         by_file: dict[str, list[Fault]] = {}
         for kind, shown in self._faults.items():
-            *faults, last = shown
-            if more := self._unshown[kind]:
-                last = replace(last, problem=f"{last.problem} (and {more:,} more like it)")
-            by_file.setdefault(last.file, []).extend([*faults, last])
+            by_file.setdefault(kind[0], []).extend(_counted(list(shown), self._unshown[kind]))
         if by_file:
             raise InputError(fault for faults in by_file.values() for fault in sorted(faults, key=lambda f: f.row or 0))
+
+
+def _counted(shown: list[Fault], more: int) -> list[Fault]:
+    *others, last = shown
+    return [*others, replace(last, problem=f"{last.problem} (and {more:,} more like it)") if more else last]
 
 
 def _kind(fault: Fault) -> _Kind:

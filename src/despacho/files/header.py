@@ -25,14 +25,14 @@ _UNIT_WORDS = {"horas": "h", "hora": "h", "hours": "h", "hour": "h"}
 
 @dataclass
 class Header:
-    """Positions of the columns. `sound` is false if the rows cannot be fully trusted for want of one."""
+    """Positions of the columns."""
 
     row: int
     width: int
     columns: dict[str, int] = field(default_factory=dict)
     periods: dict[int, int] = field(default_factory=dict)  # by the number written in the heading
     headings: dict[int, str] = field(default_factory=dict)  # by position; none where the cell is blank
-    sound: bool = True
+    unknown: list[str] = field(default_factory=list)
 
     @property
     def period_style(self) -> str:
@@ -73,7 +73,6 @@ def find_header(lines: list[Line], table: Table) -> tuple[float, int]:
 
 def read_header(line: Line, table: Table, file: str, currency: str, findings: Findings) -> Header:
     header = Header(line[0], len(line[1]))
-    unknown = []
     for position, cell in enumerate(line[1]):
         if text := tidy(cell_text(cell)):
             header.headings[position] = text
@@ -89,17 +88,15 @@ def read_header(line: Line, table: Table, file: str, currency: str, findings: Fi
                     findings.add(fault)
                 header.periods.setdefault(period, position)
             elif not is_note(text):
-                unknown.append(text)
-    header.sound = not unknown
-    findings.add_each(unknown, lambda text: _unknown_column(text, table, header, file))
+                header.unknown.append(text)
+    findings.add_each(header.unknown, lambda text: _unknown_column(text, table, header, file))
     return header
 
 
-def meant_columns(header: Header, table: Table) -> set[str | None]:
-    """The columns that unknown headings were probably meant to be; those are not also reported as missing."""
-    known = {*header.columns.values(), *header.periods.values()}
-    unknown = [text for position, text in header.headings.items() if position not in known and not is_note(text)]
-    return {nearest(text, table.column_spellings) for text in unknown[:100]}
+def meant_columns(header: Header, table: Table) -> set[str]:
+    """The absent columns that unknown headings were probably meant to be."""
+    meant = {name for text in header.unknown[:100] if (name := nearest(text, table.column_spellings))}
+    return meant - header.columns.keys()
 
 
 def column_letters(position: int) -> str:

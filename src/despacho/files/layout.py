@@ -1,6 +1,6 @@
 """Cuts a sheet into the columns of its table, turning a column per period into a row per period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from despacho.domain import Fault, InputError
@@ -33,7 +33,8 @@ class Layout:
     delimiter: str  # empty for a workbook or a lone column
     numbers: list[int]
     cells: dict[str, list[Cell]]
-    sound: bool = True
+    sound: bool = True  # false if rows cannot be told apart, or are lost, through a fault already reported
+    unread: set[str] = field(default_factory=set)  # columns that are misspelt, or required and missing
     spread: str = ""  # the column whose values stood under period headings
     headings: list[str] | None = None  # the period heading of each of those values
 
@@ -65,12 +66,13 @@ def lay_out(entry: Entry, table: Table, context: Context, findings: Findings) ->
         sheet.delimiter if header.width > 1 else "",
         [number for number, _ in body],
         {name: columns[position] for name, position in header.columns.items()},
-        header.sound,
     )
-    _check_unheaded(layout, header, columns, findings)
+    has_strays = _check_unheaded(layout, header, columns, findings) or bool(header.unknown)
     if header.periods:
         _lengthen(layout, header, columns, context, findings)
     _check_required(layout, header, findings)
+    if layout.unread & set(table.key) or (has_strays and not layout.cells.keys() >= set(table.key)):
+        layout.sound = False
     return layout
 
 
@@ -88,8 +90,9 @@ def _check_titles(sheet: Sheet, index: int, file: str, findings: Findings) -> No
             findings.warn(file, f"Row {number} was taken for a title", "If it is data, move it below the header")
 
 
-def _check_unheaded(layout: Layout, header: Header, columns: list[list[Cell]], findings: Findings) -> None:
-    remedy = "Head the column, or clear it"
+def _check_unheaded(layout: Layout, header: Header, columns: list[list[Cell]], findings: Findings) -> bool:
+    """Report values under no heading, and tell whether there were any."""
+    found, remedy = False, "Head the column, or clear it"
     if layout.delimiter == ",":
         remedy += "; in a comma-separated file, a number or name with a comma needs quotes"
     for position, column in enumerate(columns):
@@ -99,16 +102,17 @@ def _check_unheaded(layout: Layout, header: Header, columns: list[list[Cell]], f
             problem = f"{quote(column[filled[0]])} is in a column with no heading"
             problem += f", with {len(filled) - 1:,} more below it" if len(filled) > 1 else ""
             findings.add(Fault(layout.file, problem, remedy, layout.numbers[filled[0]], column_letters(position)))
-            layout.sound = False
+            found = True
+    return found
 
 
 def _check_required(layout: Layout, header: Header, findings: Findings) -> None:
-    missing = [column.name for column in layout.table.columns if column.required and column.name not in layout.cells]
-    if missing:
-        layout.sound = False
-        for name in sorted(set(missing) - meant_columns(header, layout.table)):
-            remedy = f"Add it ({layout.table[name].meaning.rstrip('.')})" if layout.table[name].meaning else "Add it"
-            findings.add(Fault(layout.file, f"The column {name} is missing", remedy, header.row))
+    layout.unread = meant_columns(header, layout.table) - layout.cells.keys()
+    for column in layout.table.columns:
+        if column.required and column.name not in layout.cells.keys() | layout.unread:
+            remedy = f"Add it ({column.meaning.rstrip('.')})" if column.meaning else "Add it"
+            findings.add(Fault(layout.file, f"The column {column.name} is missing", remedy, header.row))
+            layout.unread.add(column.name)
 
 
 def _lengthen(layout: Layout, header: Header, columns: list[list[Cell]], context: Context, findings: Findings) -> None:
@@ -120,6 +124,7 @@ def _lengthen(layout: Layout, header: Header, columns: list[list[Cell]], context
         raise InputError(Fault(layout.file, problem, "Keep one form or the other", header.row))
     shift = _first_period_shift(layout.file, header, context)
     spots = sorted(header.periods.items())
+    check_size(layout.file, rows=sum(len(columns[position]) - columns[position].count("") for _, position in spots))
     filled = [
         (index, period + shift, position)
         for index in range(len(layout.numbers))

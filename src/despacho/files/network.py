@@ -6,11 +6,11 @@ from pathlib import Path
 from despacho.domain import Fault, InputError
 from despacho.files.findings import Findings
 from despacho.files.market_settings import NETWORK, MarketSettings
-from despacho.files.market_tables import BUSES, NETWORK_TABLES
+from despacho.files.market_tables import BUSES, MARKET_TABLES, NETWORK_TABLES
 from despacho.files.reader import Reader
-from despacho.files.records import Records
-from despacho.files.source import Entry, entries_at, match_tables
-from despacho.files.words import quote
+from despacho.files.records import UNREADABLE, Records
+from despacho.files.source import Entry, entries_at, match_tables, table_spellings
+from despacho.files.words import fold, quote
 
 
 def network_entries(folder: Path, market: MarketSettings, instead: Path | None) -> list[Entry] | None:
@@ -26,7 +26,10 @@ def network_entries(folder: Path, market: MarketSettings, instead: Path | None) 
         remedy = "Give the folder of buses.csv and lines.csv, relative to the scenario"
         market.draft.fault(NETWORK, f"The network {quote(instead or named)} is not there", remedy)
         return None
-    return entries_at(path, NETWORK_TABLES, f"{instead or named.rstrip('/')}/")
+    entries = entries_at(path, NETWORK_TABLES, f"{instead or named.rstrip('/')}/")
+    # The folder may be another scenario, whose other tables are its own.
+    others = table_spellings(table for table in MARKET_TABLES if table not in NETWORK_TABLES)
+    return [entry for entry in entries if fold(entry.name) not in others]
 
 
 def read_network(
@@ -54,8 +57,8 @@ def read_network(
 
 def implied_buses(lines: Records, findings: Findings) -> Records:
     """With lines but no buses table, the buses are the ends of the lines."""
-    ends = zip(lines.values("from_bus") + lines.values("to_bus"), lines.numbers * 2, strict=True)
-    rows = {bus: number for bus, number in ends if isinstance(bus, str)}
+    ends = lines.values("from_bus") + lines.values("to_bus")
+    rows = {bus: number for bus, number in zip(ends, lines.numbers * 2, strict=True) if isinstance(bus, str)}
     problem = f"There is no buses table, so the {len(rows)} names at the ends of the lines are the buses"
     findings.warn(lines.file, problem, "Add one to have their spelling checked")
-    return Records(BUSES, lines.file, list(rows.values()), {"bus": list(rows)}, lines.sound)
+    return Records(BUSES, lines.file, list(rows.values()), {"bus": list(rows)}, lines.sound and UNREADABLE not in ends)

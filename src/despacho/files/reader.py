@@ -123,9 +123,8 @@ class Reader:
         records = Records(table, layout.file, layout.numbers, sound=layout.sound)
         for name in layout.cells:
             records.columns[name] = self._column(layout, table[name], numbers, mark)
-        for column in table.columns:
-            if column.required and column.name not in records.columns:
-                records.columns[column.name] = [UNREADABLE] * len(records)
+        for name in layout.unread:
+            records.columns[name] = [UNREADABLE] * len(records)
         if table.required and layout.sound and not records:
             self.findings.add(Fault(layout.file, "The table has no rows", "Add at least one below its header"))
             records.sound = False

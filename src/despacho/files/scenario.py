@@ -1,6 +1,8 @@
 """Reads a scenario: a folder or workbook in, a MarketDay or every fault out."""
 
-from collections.abc import Mapping, Sequence
+import gc
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from despacho.domain import Fault, InputError, MarketDay, Scenario, Settings
@@ -61,7 +63,8 @@ def read_day(
         with findings.collecting():
             parts.actuals = outside_part(Path(actuals), ACTUALS_TABLES)
     market = read_market_settings(parts, overrides or {}, findings)
-    return _Reading(parts, market, findings, Path(network) if network else None).day()
+    with _collector_paused():
+        return _Reading(parts, market, findings, Path(network) if network else None).day()
 
 
 def input_files(path: Path | str) -> dict[str, Path]:
@@ -75,6 +78,18 @@ def network_files(path: Path | str, overrides: Mapping[str, object] | None = Non
     parts = find_parts(Path(path), findings)
     entries = network_entries(parts.folder, read_market_settings(parts, overrides or {}, findings), None) or ()
     return {entry.path.name: entry.path for entry in entries if entry.is_tabular}
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A long table is millions of small objects with no cycles, which the collector would scan again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class _Reading:

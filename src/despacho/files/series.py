@@ -125,7 +125,7 @@ def merged(series: Series, records: Records, first: int, findings: Findings) -> 
         for at in span:
             old = rows[at - 1]
             if old not in done:
-                done[old], problems = _merge(series.table, names, old, known[key], given)
+                done[old], problems = _merge(series.table, names, old, known[key], given or ())
                 for column, problem, remedy in problems:
                     findings.add(records.fault(index, column, problem, remedy))
             rows[at - 1] = done[old]

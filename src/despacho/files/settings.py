@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from despacho.domain import Fault, InputError
-from despacho.files.findings import Findings
+from despacho.files.findings import SHOWN_OF_A_KIND, Findings
 from despacho.files.setting_types import Key, resolve, section_of, setting_keys, typed
 from despacho.files.toml import read_toml
 from despacho.files.words import fold, nearest, quote, some, spellings
@@ -48,6 +48,7 @@ class Draft:
         self.model, self.file, self.findings = model, file, findings
         self.values: dict[Key, Any] = {}
         self.refused: set[Key] = set()  # reported already, so not also as missing
+        self._unknowns = 0
         self._places: dict[Key, tuple[str, int | None]] = {}
 
     def load(self, path: Path) -> None:
@@ -111,7 +112,8 @@ class Draft:
         return data
 
     def _unknown(self, written: Key, file: str, row: int | None) -> None:
-        keys = setting_keys(self.model)
+        self._unknowns += 1
+        keys = setting_keys(self.model) if self._unknowns <= SHOWN_OF_A_KIND else []  # suggesting is slow
         dotted = spellings({".".join(key): () for key in keys})
         last = {fold(key[-1]): ".".join(key) for key in keys}
         meant = (

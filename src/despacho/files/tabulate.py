@@ -67,15 +67,18 @@ def _difference(table: Table, new: tuple[Row, ...], old: tuple[Row, ...]) -> tup
         ends = {"up_to_mw": NONE} if len(old) > 1 or old[0]["up_to_mw"] is not None else {}
         return tuple(step | ends if step["up_to_mw"] is None else step for step in new)
     if not new:
-        return (
-            {"out": False} if table.name == "outages" else {table.wide[0]: NONE} if len(old[0]) == 1 else _nil(table),
-        )
+        return (_withdrawn(table, old[0]),)
     row = {name: value for name, value in new[0].items() if value != old[0][name]}
     cleared = {name: NONE if table[name].kind == "number" else table[name].default for name in row}
     return ({name: cleared[name] if value is None else value for name, value in row.items()},)
 
 
-def _nil(table: Table) -> Row:
+def _withdrawn(table: Table, row: Row) -> Row:
+    """The update that undoes a row."""
+    if table.name == "outages":
+        return {"out": False}
+    if len(row) == 1:
+        return dict.fromkeys(row, NONE)
     return {"mw": 0} if table.has_periods else {"mwh": 0}
 
 

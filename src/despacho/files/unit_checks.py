@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
+from despacho.files.records import UNREADABLE
+
 Problem = tuple[str, str, str]
 """The column, what the unit has, and the remedy."""
 
@@ -54,7 +56,7 @@ def _initial_state(unit: Mapping[str, Any]) -> Iterator[Problem]:
 
 def _starts(unit: Mapping[str, Any]) -> Iterator[Problem]:
     for cost, hours in (("warm_start_cost", "warm_after_h"), ("cold_start_cost", "cold_after_h")):
-        if (unit[cost] is None) != (unit[hours] is None):
+        if (unit[cost] is None) != (unit[hours] is None) and UNREADABLE not in (unit[cost], unit[hours]):
             given, lacking = (hours, cost) if unit[cost] is None else (cost, hours)
             yield lacking, f"has {given} but no {lacking}", "Give both or neither"
     if None not in (unit["warm_after_h"], unit["cold_after_h"]) and unit["cold_after_h"] < unit["warm_after_h"]:
