@@ -11,6 +11,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,6 @@ from tests.strategy import plain  # noqa: E402
 SIMULATIONS = 30
 PLAIN_SIMULATIONS = 15
 PLAIN_CLEARINGS = 0.03  # as a share of all
-REPEATS = 5  # of the learners' arrays, which take about a second
 
 
 def timed(work: Callable[[], Any]) -> tuple[Any, float]:
@@ -43,13 +43,16 @@ def timed(work: Callable[[], Any]) -> tuple[Any, float]:
 
 
 def learning(game: Game) -> tuple[str, float, float, str]:
-    runs = [timed(lambda: train(game, 1, range(SIMULATIONS))) for _ in range(REPEATS)]
-    paths, slow = timed(lambda: [plain.train(game, 1, simulation)[0] for simulation in range(PLAIN_SIMULATIONS)])
-    if not np.array_equal(np.transpose(paths), runs[0][0].prices[:, :PLAIN_SIMULATIONS]):
-        sys.exit("The learners' loop and arrays disagree.")
+    fast = slow = 0.0
+    for simulation in range(PLAIN_SIMULATIONS):  # in turns, so that a busy spell slows both
+        learnt, seconds = timed(partial(train, game, 1, range(SIMULATIONS)))
+        fast += seconds / PLAIN_SIMULATIONS
+        (prices, *_), seconds = timed(partial(plain.train, game, 1, simulation))
+        slow += seconds * SIMULATIONS / PLAIN_SIMULATIONS
+        if prices != learnt.prices[:, simulation].tolist():
+            sys.exit("The learners' loop and arrays disagree.")
     work = f"{SIMULATIONS} simulations of {game.episodes:,} episodes, {len(game.offers)} plants"
-    fast = float(np.median([seconds for _, seconds in runs]))
-    return work, fast, slow * SIMULATIONS / PLAIN_SIMULATIONS, f"{PLAIN_SIMULATIONS} simulations"
+    return work, fast, slow, f"{PLAIN_SIMULATIONS} simulations"
 
 
 def spot(game: Game, fraction: float) -> tuple[str, float, float, str]:

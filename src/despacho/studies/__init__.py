@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from despacho.studies.forecasts import ForecastErrors as ForecastErrors
     from despacho.studies.invoices.billing import Invoices as Invoices
     from despacho.studies.invoices.study import invoice as invoice
+    from despacho.studies.long_term import auction as auction
+    from despacho.studies.long_term import strategy as strategy
     from despacho.studies.power.indices import MarketPower as MarketPower
     from despacho.studies.power.study import market_power as market_power
     from despacho.studies.sizing.requirement import ReserveMethod as ReserveMethod
@@ -25,11 +27,13 @@ _MODULES = {
     "MarketPower": "power.indices",
     "ReserveMethod": "sizing.requirement",
     "ReserveSizing": "sizing.requirement",
+    "auction": "long_term",
     "batch": "batches.study",
     "compare": "designs.study",
     "invoice": "invoices.study",
     "market_power": "power.study",
     "size_reserves": "sizing.study",
+    "strategy": "long_term",
 }
 
 

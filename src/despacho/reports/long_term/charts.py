@@ -64,7 +64,7 @@ def _supply_and_demand(result: Result, lang: Language) -> Chart:
             point = _line(word("result", lang), [result.summary["quantity"]], [result.summary["price"]])
             traces.append({**point, "mode": "markers", "marker": {"size": 12, "color": COLORS[3]}})
         views.append(View(market, traces))
-    traces, choices = ([], views) if views[0].label else (list(views[0].traces), [])
+    traces, choices = ([], views) if views[0].label else ([dict(trace) for trace in views[0].traces], [])
     return _chart(lang, "curves", "quantity", "price", traces, views=choices, half=result.kind in ("clock", "gpps"))
 
 

@@ -46,6 +46,7 @@ class Floor:
         self._demand = np.array([game.clock.demand.at(price) for price in game.clock.prices])
         self._rounds = np.arange(rounds + 1)[:, None, None]
         self._simulations = np.arange(simulations)
+        self._empty = np.tile(self.seats.empty, (rounds + 1, 1, simulations))
 
     def bid(self, field: Field, draws: Draws | None = None) -> Bids:
         """Each learner takes its best action or, given `draws`, sometimes any action."""
@@ -54,8 +55,7 @@ class Floor:
         now = seat[0] = field.opening_seat
         offered = supply[0] = field.opening_supply
         if draws:
-            chance = np.ascontiguousarray(draws.explore)
-            explores = chance < 1
+            chance, explores = draws.explore, draws.explore < 1
         for index, first_state in enumerate(self._first_state):
             row = self.signal.add_level(first_state, index, now, offered, field)
             action = self.table.best[np.add(now, row, out=state[index])]
@@ -102,11 +102,11 @@ class Floor:
 
         No state is met twice in an auction, so doing this at the close is the same as doing it round by round.
         """
-        moved = (bids.seat > self.seats.empty) & (self._rounds < close.round)
+        moved = (bids.seat > self._empty) & (self._rounds < close.round)
         made, learners = np.flatnonzero(moved), moved[0].size
         then = made + learners  # the same learner, a round later
-        state, seat = bids.state.reshape(-1), bids.seat.reshape(-1)
+        state, actions = bids.state.reshape(-1), (bids.seat[:-1] - bids.seat[1:]).reshape(-1)
         targets = self.table.value[state.take(then, mode="clip")]
         last = np.flatnonzero(~moved.reshape(-1)[then])
         targets[last] = close.reward[self.game.learns].reshape(-1)[made[last] % learners]
-        self.table.update(state[made], seat[made] - seat[then], targets)
+        self.table.update(state[made], actions[made], targets)

@@ -93,7 +93,7 @@ def _block(game: Game, streams: Sequence[Generator], draws_demand: bool) -> tupl
 
     agents, plants = (len(game.agents),), (len(game.offers),)
     explore = draw(Generator.random, (game.clock.rounds, len(game.learners)), dtype=np.float32)
-    explore = explore / np.float32(game.epsilon) if game.epsilon > 1e-9 else explore + 1
+    explore = np.multiply(explore, 1 / game.epsilon, order="C") if game.epsilon > 1e-9 else explore + 1
     scale, bias, size = same(1.0, ()), same(0.0, agents), same(1.0, plants)
     if game.demand_range and draws_demand:
         scale = draw(Generator.uniform, (), *game.demand_range) / game.clock.demand.largest

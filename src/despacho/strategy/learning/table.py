@@ -17,7 +17,7 @@ class QTable:
         self.best = np.zeros(len(plants_in), dtype=np.int64)
         self.value = np.zeros(len(plants_in))
         self._second = np.zeros(len(plants_in))  # no other action's Q is above this
-        self._visits = np.zeros(self.q.size, dtype=np.int32)
+        self._visits = np.zeros(self.q.size)
 
     def update(self, states: Indices, actions: Indices, targets: Floats) -> None:
         """Q += (target − Q) / (1 + earlier visits). No state may be given twice."""

@@ -10,7 +10,6 @@ from despacho.domain import Floats, Section
 from despacho.files.records import Row
 from despacho.files.schema import Column, Table
 from despacho.files.words import quote
-from despacho.strategy.clock_inputs import Positive
 from despacho.strategy.inputs import AGENT, CAPACITY, COST, PLANT, Source, by, number
 from despacho.strategy.spot.clearing import Fleet
 from despacho.strategy.spot.market import SpotMarket
@@ -57,7 +56,7 @@ class Uncertainty(Section):
 
 
 def read_market(
-    source: Source, tables: Mapping[str, list[Row]], price_cap: Positive, uncertainty: Uncertainty, seed: int
+    source: Source, tables: Mapping[str, list[Row]], price_cap: float, uncertainty: Uncertainty, seed: int
 ) -> SpotMarket:
     plants, load, series = by(tables["plants"], "cost", "plant"), tables["load"], tables["availability"]
     _check(source, plants, load, series, price_cap)
@@ -66,8 +65,10 @@ def read_market(
         tuple(row["plant"] for row in plants),
         agents,
         np.array([agents.index(row["agent"] or row["plant"]) for row in plants]),
-        *(np.array([row[column] for row in plants]) for column in ("cost", "capacity", "fringe")),
-        price_cap=price_cap,
+        np.array([row["cost"] for row in plants]),
+        np.array([row["capacity"] for row in plants]),
+        np.array([row["fringe"] for row in plants]),
+        price_cap,
     )
     seasons, years = _names(load, "season"), _names(series, "year")
     demand, hours = _load_curves(load, seasons)

@@ -78,7 +78,7 @@ def settle_day(
         if posting.concept in _CONCEPTS:
             amounts[posting.account][posting.concept] += posting.amount
     rows = ((account, *amounts[account].values()) for account in sorted(amounts))
-    refund = sum(max(each["scarcity_refund"], 0) for each in amounts.values())
+    refund = sum(max(each["scarcity_refund"], Decimal(0)) for each in amounts.values())
     summary = {"highest_mpo": figure(run.stages[0].prices.mpo.max()), "scarcity_refund": float(refund)}
     warnings = (
         f"{name}: {text}" for text in (*day.warnings, *(text for stage in run.stages for text in stage.warnings))
