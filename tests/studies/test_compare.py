@@ -77,10 +77,25 @@ def test_the_command_varies_any_setting(tmp_path):
     assert summary == [("rationing_cost=500", "500", "100"), ("rationing_cost=900", "900", "100")]
 
 
+def test_a_variant_that_fails_is_named_and_the_others_are_kept(tmp_path, capsys):
+    """Where a shortfall costs less than A's offer, A gets no award, and its activation is refused."""
+    day = two_units(
+        tmp_path / "day",
+        demand=50,
+        reserve_offers="unit,product,price,mw;A,tertiary,100,20",
+        reserve_requirements="product,mw;tertiary,10",
+        actuals__instructions="unit,period,kind,mwh;A,1,tertiary,10",
+    )
+    options = ["-o", str(tmp_path / "out"), "--vary", "rules.reserve_shortfall_cost=5,500", "--workers", "1"]
+    assert main(["compare", str(day), *options]) == 2
+    assert "reserve_shortfall_cost=5 failed" in capsys.readouterr().err
+    assert [row["variant"] for row in rows(tmp_path / "out/summary.csv")] == ["reserve_shortfall_cost=500"]
+
+
 def test_every_study_runs_on_a_cluster_as_it_does_here(cluster, tmp_path):
     day = two_units(tmp_path / "day", units="unit,max_mw,technology;A,100,solar;B,100,")
-    there = compare(day, tmp_path / "out", draws=2, scheduler=cluster.scheduler_address)
-    pd.testing.assert_frame_equal(there.results, compare(day, draws=2).results)
+    there = compare(day, tmp_path / "out", draws=1, scheduler=cluster.scheduler_address)
+    pd.testing.assert_frame_equal(there.results, compare(day, draws=1).results)
     assert list(there.summary.study.unique()) == ["pricing", "sessions", "intraday", "nodal"]
     assert "Beside the CREG report" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
@@ -99,7 +114,7 @@ def test_a_verdict_on_sessions_needs_the_draws_to_agree(with_four, verdict):
     results = pd.DataFrame(
         {"variant": ["2"] * count + ["4"] * count, "mean_final_mpo": [100, 200, 300][:count] + with_four}
     )
-    assert findings(results.assign(study="sessions", draw=1, lowest_index=2)).verdict[0] == verdict
+    assert findings(results.assign(study="sessions", retailers_pay=1, draw=1, lowest_index=2)).verdict[0] == verdict
 
 
 @pytest.mark.parametrize(

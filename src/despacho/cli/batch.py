@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from despacho.cli.common import Gap, Lang, Language, Out, Reports, Set, TimeLimit, overrides
-from despacho.cli.console import fail, say, warn
-from despacho.cli.frames import print_frame
+from despacho.cli.console import say, warn
+from despacho.cli.frames import exit_on_failures, print_frame
 from despacho.cli.progress import show_progress
 from despacho.cli.workers import Scheduler, Vary, Workers, varied
 
@@ -62,7 +62,4 @@ def command(
     say(f"\n{statuses.count('done')} of {len(statuses)} days done{details}. See {out / 'report.html'}")
     if warned := int((result.days.warnings > 0).sum()):
         warn(f"{warned} of the days have warnings, which are in {out / 'warnings.csv'}.")
-    for place, error in result.failures.items():
-        fail(str(error).splitlines(), f"{place} failed")
-    if result.failures:
-        raise typer.Exit(max(error.exit_status for error in result.failures.values()))
+    exit_on_failures(result.failures)

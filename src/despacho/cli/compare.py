@@ -7,7 +7,7 @@ import typer
 from despacho.cli.common import Force, Gap, Out, ScenarioPath, Set, TimeLimit, overrides
 from despacho.cli.console import say, warn
 from despacho.cli.forecast_options import Correlation, DemandError, Seed, Variable, VariableError
-from despacho.cli.frames import print_frame
+from despacho.cli.frames import exit_on_failures, print_frame
 from despacho.cli.progress import show_progress
 from despacho.cli.workers import Scheduler, Vary, Workers, varied
 
@@ -68,3 +68,4 @@ def command(
     if len(comparison.findings):
         print_frame(comparison.findings.rename(columns=str.capitalize), "Beside the CREG report", left=4)
     say(f"\nSee {out / 'report.html'}")
+    exit_on_failures(comparison.failures)

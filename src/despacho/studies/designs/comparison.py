@@ -1,11 +1,11 @@
 """The tables of a comparison."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from despacho.domain import MW_DECIMALS, Stage
+from despacho.domain import MW_DECIMALS, DespachoError, Stage
 from despacho.runs.tables import by_period
 from despacho.studies.designs.findings import findings
 from despacho.studies.designs.trials import Result
@@ -21,6 +21,7 @@ class Comparison:
     nodal_prices: pd.DataFrame  # by bus and period
     findings: pd.DataFrame  # beside the CREG report's
     currency: str
+    failures: Mapping[str, DespachoError]  # by the name of the case
     warnings: tuple[str, ...] = ()
 
     @property
@@ -28,7 +29,13 @@ class Comparison:
         return {name: getattr(self, name) for name in ("findings", "summary", "results", "prices", "nodal_prices")}
 
 
-def tabulate(results: Sequence[Result], nodal: Stage | None, currency: str, warnings: Sequence[str]) -> Comparison:
+def tabulate(
+    results: Sequence[Result],
+    nodal: Stage | None,
+    currency: str,
+    failures: Mapping[str, DespachoError],
+    warnings: Sequence[str],
+) -> Comparison:
     rows = [{"study": each.study, "variant": each.variant, "draw": each.draw, **each.figures} for each in results]
     table = pd.DataFrame(rows).astype({"draw": "Int64"})
     table = table.astype(dict.fromkeys(table.columns[3:], float)).round(MW_DECIMALS)
@@ -48,6 +55,7 @@ def tabulate(results: Sequence[Result], nodal: Stage | None, currency: str, warn
         by_bus,
         findings(table),
         currency,
+        failures,
         tuple(dict.fromkeys([*warnings, *_doubts(table)])),
     )
 

@@ -72,6 +72,7 @@ def _sessions(results: pd.DataFrame) -> Iterator[Finding]:
         ("Mean final MPO", "mean_final_mpo", "2", "4", "lower (3.5)", -np.inf, 0),
         ("Mean final MPO", "mean_final_mpo", "4", "6", "no further gain (3.5)", -_SIMILAR, np.inf),
         ("Price of secondary reserve up", "mean_final_reserve_price", "2", "6", "higher (3.5)", 0, np.inf),
+        ("Total settled", "retailers_pay", "2", "4", "+1.0% (4.2)", 0, np.inf),
         ("Total settled", "retailers_pay", "3", "4", "-3.7% (4.2)", -np.inf, 0),
         ("Total settled", "retailers_pay", "4", "6", "+2.9% (4.2)", 0, np.inf),
     )

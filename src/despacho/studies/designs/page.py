@@ -26,6 +26,8 @@ _LABELS = DAY_FIGURES | {
     "inframarginal_rent": "Inframarginal rent, $",
     "congestion_rent": "Congestion rent, $",
 }
+_DAY_AHEAD = ("mean_mpo", "day_ahead_cost", "energy_payment", "restriction_cost")
+_NOT_SHOWN = {"pricing": ("mean_final_mpo",), "sessions": _DAY_AHEAD, "intraday": _DAY_AHEAD}
 _NOTES = {
     "settings": "The whole day, with its own sessions and meters, under each setting.",
     "pricing": "The day-ahead market alone. The binding dispatch is the same in all three.",
@@ -48,9 +50,8 @@ _VERDICTS = (
 def side_by_side(comparison: Comparison, study: str) -> pd.DataFrame:
     """A row for each figure and a column for each variant."""
     table = comparison.summary[comparison.summary.study == study].set_index("variant").dropna(axis=1, how="all")
-    table = table[[figure for figure in _LABELS if figure in table and figure != "largest_gap"]]
-    if study == "pricing":
-        table = table.drop(columns="mean_final_mpo")
+    hidden = ("largest_gap", *_NOT_SHOWN.get(study, ()))
+    table = table[[figure for figure in _LABELS if figure in table and figure not in hidden]]
     labelled = table.rename(columns=lambda figure: _label(figure, comparison)).T
     return labelled.rename_axis(index="Figure", columns=None).reset_index()
 
@@ -70,7 +71,10 @@ def comparison_page(comparison: Comparison, name: str, simulation: str) -> Page:
         Headline(verdict.capitalize(), str(count), f"of {verdicts.sum()} findings")
         for verdict, count in verdicts.items()
     ]
-    return Page("Design comparison", name, headlines, sections, [Notice(text) for text in comparison.warnings])
+    notices = [
+        Notice(f"Left out, since it failed: {case}. {error}", "bad") for case, error in comparison.failures.items()
+    ]
+    return Page("Design comparison", name, headlines, sections, [*notices, *map(Notice, comparison.warnings)])
 
 
 def _label(figure: str, comparison: Comparison) -> str:

@@ -1,25 +1,25 @@
 """`compare`: plan the variants, run them on the job runner, and tabulate."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
+from contextlib import closing
 from pathlib import Path
+from typing import Any
 
-from despacho.domain import Fault, InputError, MarketDay, Progress, Run, Scenario, Stage, silent
+from despacho.domain import DespachoError, Fault, InputError, Progress, Run, Scenario, silent
 from despacho.files.scenario import read_day
 from despacho.studies.designs.comparison import Comparison, tabulate
 from despacho.studies.designs.nodal import uniform_and_nodal
 from despacho.studies.designs.page import comparison_page
+from despacho.studies.designs.simulation import Simulation, session_trials
 from despacho.studies.designs.trials import Result, Trial, clear_alone, play, with_rules
 from despacho.studies.figures import day_figures
-from despacho.studies.forecasts import ForecastErrors, RealDay, even_starts
+from despacho.studies.forecasts import ForecastErrors
 from despacho.studies.output import name_of, study_folder, write_study
-from despacho.studies.runner import map_jobs
+from despacho.studies.runner import map_jobs, run_jobs
 from despacho.studies.variants import variants
 
 STUDIES = ("pricing", "sessions", "intraday", "nodal")
 PRICING = ("energy_only", "fixed_reserves", "co_optimized")
-SESSIONS = (2, 3, 4, 6)
 
 
 def compare(
@@ -41,6 +41,7 @@ def compare(
     """Run the `studies` named (pricing, sessions, intraday, nodal), and the whole day under each setting in `vary`.
 
     With neither, all four studies run. Each number of `sessions` (2, 3, 4 and 6) meets the same `draws` real days.
+    A whole day that fails is left out, and listed in the result's `failures`.
     """
     path, overrides = Path(scenario), dict(overrides or {})
     chosen = list(studies or (() if vary else STUDIES))
@@ -49,80 +50,47 @@ def compare(
     with study_folder(out, "comparison", force) as folder:
         day = read_day(path, overrides)
         settings = day.day_ahead.settings
-        simulation = _Simulation(day.day_ahead, errors or ForecastErrors(), seed, draws, sessions)
+        simulation = Simulation(day.day_ahead, errors or ForecastErrors(), seed, draws, sessions)
         varied = {name: read_day(path, overrides | changes) for name, changes in variants(vary or {}).items() if name}
-        spread = partial(map_jobs, workers=workers, scheduler=scheduler, progress=progress)
+        spread: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "progress": progress}
 
         rules = PRICING if "pricing" in chosen else [settings.rules.pricing] if chosen else []
-        alone = spread(clear_alone, [with_rules(day.day_ahead, pricing=rule) for rule in rules], task="day-ahead")
-        cleared: dict[str, Run] = dict(zip(rules, alone, strict=True))
+        markets = [with_rules(day.day_ahead, pricing=rule) for rule in rules]
+        cleared = dict(zip(rules, map_jobs(clear_alone, markets, task="day-ahead", **spread), strict=True))
         base = cleared.get(settings.rules.pricing)
         trials = [Trial("settings", name, each) for name, each in varied.items()]
-        if base:
-            trials += _session_trials(chosen, day, base.stages[0], simulation)
-        results = [result for found in spread(play, trials, task="whole days") for result in found]
-        if "pricing" in chosen:
-            results += [
-                Result("pricing", rule, None, day_figures(run), run.stages[0].prices.mpo)
-                for rule, run in cleared.items()
-            ]
-        nodal = base if "nodal" in chosen else None
-        if nodal:
-            results += [Result("nodal", name, None, *found) for name, found in uniform_and_nodal(nodal).items()]
+        trials += session_trials(chosen, day, base.stages[0], simulation) if base else ()
+        results, failures = _play_all(trials, spread)
+        results += _day_ahead_results(chosen, cleared, settings.rules.pricing)
+        if not results:
+            raise next(iter(failures.values()))
 
         results.sort(key=lambda result: ("settings", *STUDIES).index(result.study))
+        nodal = base.stages[0] if base and "nodal" in chosen else None
         warnings = [*day.warnings, *_without_effect(chosen, day.day_ahead)]
-        comparison = tabulate(results, nodal.stages[0] if nodal else None, settings.currency, warnings)
+        comparison = tabulate(results, nodal, settings.currency, failures, warnings)
         if folder:
             write_study(folder, comparison.tables, comparison_page(comparison, name_of(path), str(simulation)))
     return comparison
 
 
-@dataclass(frozen=True)
-class _Simulation:
-    day_ahead: Scenario
-    errors: ForecastErrors
-    seed: int
-    draws: int
-    sessions: Sequence[int] | None
-
-    def __post_init__(self) -> None:
-        periods = self.day_ahead.periods
-        self.errors.variable_technologies(self.day_ahead)  # a misspelt one is refused before any clearing
-        if not 1 <= self.draws <= 1000:
-            raise InputError(Fault("--draws", f"{self.draws} is out of range", "Give 1 to 1,000"))
-        if wrong := [count for count in self.sessions or () if not 1 <= count <= periods]:
-            problem = f"A day of {periods} periods cannot have {wrong[0]} sessions"
-            raise InputError(Fault("--sessions", problem, f"Give numbers from 1 to {periods}"))
-
-    def __str__(self) -> str:
-        errors, variable = self.errors, ", ".join(self.errors.variable_technologies(self.day_ahead)) or "none"
-        return (
-            f"Means of {self.draws} simulated days (seed {self.seed}). Day-ahead errors: {errors.demand:.1%} for "
-            f"demand and {errors.variable:.1%} for variable technologies ({variable}), with an hourly correlation of "
-            f"{errors.correlation:g}."
-        )
-
-    @property
-    def counts(self) -> list[int]:
-        return sorted(set(self.sessions or [count for count in SESSIONS if count <= self.day_ahead.periods] or [1]))
-
-    def trial(self, study: str, count: int, draw: int, cleared: Stage) -> Trial:
-        starts = even_starts(self.day_ahead.periods, count)
-        day_ahead = with_rules(self.day_ahead, session_starts=starts)
-        real = RealDay(day_ahead, self.errors, self.seed, draw)
-        return Trial(study, str(count), MarketDay(day_ahead, real.sessions(starts)), cleared, real, draw)
+def _play_all(trials: Sequence[Trial], spread: Mapping[str, Any]) -> tuple[list[Result], dict[str, DespachoError]]:
+    """A draw that fails is dropped for every number of sessions, so that all are still compared on the same days."""
+    with closing(run_jobs(play, trials, task="whole days", **spread)) as running:
+        ended = {done.job.name: done for done in running}
+    in_order = [ended[trial.name] for trial in trials]
+    failures = {done.job.name: done.error for done in in_order if done.error}
+    lost = {done.job.draw for done in in_order if done.error and done.job.study == "sessions"}
+    return [result for done in in_order for result in done.value or () if result.draw not in lost], failures
 
 
-def _session_trials(chosen: Sequence[str], day: MarketDay, cleared: Stage, simulation: _Simulation) -> Iterator[Trial]:
-    if "intraday" in chosen:
-        # With one session, or none, the two alternatives are the same rule.
-        own = len(day.sessions) > 1
-        count = min(4, day.day_ahead.periods)
-        yield Trial("intraday", "", day, cleared) if own else simulation.trial("intraday", count, 1, cleared)
-    if "sessions" in chosen:
-        for count in simulation.counts:
-            yield from (simulation.trial("sessions", count, draw, cleared) for draw in range(1, simulation.draws + 1))
+def _day_ahead_results(chosen: Sequence[str], cleared: Mapping[str, Run], own_rule: str) -> Iterator[Result]:
+    if "pricing" in chosen:
+        for rule, run in cleared.items():
+            yield Result("pricing", rule, None, day_figures(run), run.stages[0].prices.mpo)
+    if "nodal" in chosen:
+        for name, (figures, price) in uniform_and_nodal(cleared[own_rule]).items():
+            yield Result("nodal", name, None, figures, price)
 
 
 def _without_effect(chosen: Sequence[str], scenario: Scenario) -> Iterator[str]:

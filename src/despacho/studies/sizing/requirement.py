@@ -133,6 +133,8 @@ def _doubts(profile: pd.DataFrame, method: ReserveMethod, alpha: float, fitted: 
             f"{thin} of {profile.profile.nunique()} profiles have fewer than {needed} outcomes, so their CVaR is just "
             "the worst one seen and understates the tail. Add outcomes, or pool days with --by."
         )
+    if fitted and (known := profile.dropna(subset="known_mw")).known_mw.mean() < known.expected_mw.mean():
+        yield "The known requirement is below the mean need, the least that any λ and α can give, so the fit is poor."
     if method.largest_unit_mw is None:
         yield "The requirement has no floor: give --largest-unit, or --scenario to take it from."
     elif (profile.floor_mw > profile.variability_mw).all():
