@@ -1,9 +1,9 @@
 import math
 
 import pytest
-from despacho.files.scenario import read_day
 
 from despacho.cli.main import main
+from despacho.files.scenario import read_day
 from despacho.operator.clearing import clear_binding
 
 CASE = """function mpc = triangle

@@ -2,9 +2,9 @@ import json
 
 import pyomo.core as pyo
 import pytest
-from despacho.files.scenario import read_day
 
 from despacho.cli.main import main
+from despacho.files.scenario import read_day
 from despacho.operator.clearing import clear_binding
 from despacho.solver import InfeasibleError, solve_model
 from tests.importers.pglib_model import instance, library_model, random_instance, thermal

@@ -1,9 +1,9 @@
 import math
 
 import pytest
-from despacho.files.scenario import read_day
 
 from despacho.cli.main import main
+from despacho.files.scenario import read_day
 from tests.importers.rts_sample import FILES, write_sample
 
 
@@ -93,10 +93,12 @@ def test_files_saved_by_a_spanish_excel_give_the_same_day(tmp_path, day):
         ("SourceData/bus.csv", lambda text: text.replace("MW Load", "Load"), "no column 'MW Load'"),
         ("SourceData/branch.csv", lambda text: text.replace("B,2", "A,2"), "more than once"),
         ("SourceData/branch.csv", lambda text: "", "branch.csv: No row has the heading"),
+        ("SourceData/branch.csv", lambda text: text.splitlines()[0], "no row under the header"),
+        ("series/DAY_AHEAD.csv", lambda text: text.replace("Period", "Hour"), "no column 'Period'"),
         ("series/flex.csv", lambda text: None, "row 7, column Data File"),
         ("series/REAL_TIME.csv", lambda text: "".join(text.splitlines(True)[:25]), "periods 1 to 288"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_bad_files_are_refused_and_nothing_written(tmp_path, capsys, name, edit, words):
     assert convert(tmp_path, {name: edit}) == 2

@@ -18,6 +18,7 @@ GENERATOR_NUMBERS = (
     *(f"Start Heat {state} MBTU" for state in ("Hot", "Warm", "Cold")),
     *("Non Fuel Start Cost $", "Non Fuel Shutdown Cost $"),
 )
+MAY_BE_EMPTY = ("reserves.csv", "dc_branch.csv")
 DATE = ("Year", "Month", "Day")
 
 
@@ -77,6 +78,8 @@ class Source:
         self, name: str, texts: Sequence[str], numbers: Sequence[str] = (), optional: Sequence[str] = ()
     ) -> list[Record]:
         sheet = Sheet.read(find_path(self.folder, name) or self.folder / name, texts[0])
+        if not sheet.rows and name not in MAY_BE_EMPTY:
+            raise InputError(Fault(name, "There is no row under the header", CUT_SHORT))
         return sheet.records(texts, numbers, optional)
 
     def _hourly(self, path: Path, name: str, periods: int) -> list[float]:
@@ -84,7 +87,7 @@ class Source:
         if path not in self._days:
             self._days[path] = self._rows_of_the_day(path)
         sheet = self._days[path]
-        if sheet.has("Period"):
+        if sheet.has("Period") or not sheet.has(str(periods)):
             records = sorted(sheet.records((), ("Period", name)), key=lambda record: record["Period"])
             numbers, values = [record["Period"] for record in records], [record[name] for record in records]
         else:
