@@ -8,8 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from despacho.files.scenario import read_day
-from despacho.files.write import write_day
 
 from benchmarks.generate import generate_day
 from benchmarks.suites import Case
@@ -17,6 +15,8 @@ from despacho.domain import MarketDay, ReserveOffer, Scenario, Settings, Step, U
 from despacho.files.importers.matpower import import_matpower
 from despacho.files.importers.pglib_uc import import_pglib_uc
 from despacho.files.importers.rts_gmlc import import_rts_gmlc
+from despacho.files.scenario import read_day
+from despacho.files.write import write_day
 from despacho.grid import Grid
 
 SESSION_STARTS = (1, 7, 13, 19)

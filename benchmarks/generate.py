@@ -15,7 +15,7 @@ from despacho.grid import Grid
 HOURS = 24
 RESERVE_SHARE_OF_DEMAND = {"secondary_up": 0.02, "secondary_down": 0.02, "tertiary": 0.03}
 RESERVE_SHARE_OF_CAPACITY = 0.1
-RATING_MARGIN = 1.2
+RATING_MARGIN = 1.5
 
 
 def generate_day(snapshot: Scenario, seed: int = 0) -> Scenario:
@@ -74,7 +74,7 @@ def _unit(unit: Unit, price: float, share: Floats, random: np.random.Generator) 
         agent=unit.agent,
         bus=unit.bus,
         max_mw=unit.max_mw,
-        min_mw=round(random.uniform(0.5, 0.9) * share.min() * unit.max_mw, 3),
+        min_mw=round(random.uniform(0.2, 0.5) * share.min() * unit.max_mw, 3),
         ramp_up_mw_per_h=ramp,
         ramp_down_mw_per_h=ramp,
         min_up_h=hours,
@@ -82,7 +82,7 @@ def _unit(unit: Unit, price: float, share: Floats, random: np.random.Generator) 
         start_cost=start_cost,
         cold_start_cost=2 * start_cost,
         cold_after_h=hours + 4,
-        no_load_cost_per_h=round(random.uniform(0.05, 0.15) * price * unit.max_mw, 2),
+        no_load_cost_per_h=round(random.uniform(0.01, 0.04) * price * unit.max_mw, 2),
         initial_mw=round(share[0] * unit.max_mw, 3),
         initial_h=HOURS,
     )

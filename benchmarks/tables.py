@@ -39,7 +39,7 @@ def _runs(suite: str, cases: Cases) -> str:
 
 def _run_row(run: dict) -> list[str]:
     objective, bound, findings = run.get("objective"), run.get("bound"), run.get("audit")
-    gap = "" if objective is None or bound is None else f"{(objective - bound) / max(abs(objective), 1):.3%}"
+    gap = "" if objective is None or bound is None else f"{(objective - bound) / max(abs(objective), 1):z.3%}"
     short = f", {run['shortfall_mw']:,.3f} MWh short" if run.get("shortfall_mw") else ""
     return [
         run["case"],

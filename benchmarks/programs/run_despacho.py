@@ -65,6 +65,10 @@ def day_ahead(job: dict) -> dict:
 
 def whole_day(job: dict, traced: bool = False) -> dict:
     """Every stage, the settlement and the audit, by phase."""
+    # Clearing would load these two on first use, and their fixed cost would flatter every ratio between phases.
+    import networkx  # noqa: F401
+    import scipy.sparse.linalg  # noqa: F401
+
     from despacho.audit import audit_run
     from despacho.domain import Run
     from despacho.operator.clearing import clear_day_ahead, clear_session

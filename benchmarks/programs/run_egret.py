@@ -92,6 +92,7 @@ def highs(calls: list):
         return calls[-1]
 
     solver.solve = renamed
+    solver.reset = lambda: None  # Egret calls it between rounds; this interface follows the model's changes itself
     return solver
 
 
