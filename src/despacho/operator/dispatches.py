@@ -103,7 +103,9 @@ class Dispatches:
         formulation, previous = self.formulation, self._previous
         problem = formulation.ideal(held_x)
         starts = [self._binding.on, *([self._commitment(previous.ideal)] if previous else [])]
-        bound = self._bound if formulation.ideal_is_binding and not self.network.added else -math.inf
+        # A bound proved here with no network row holds on one bus too. One inherited from the stage before may not.
+        same = formulation.ideal_is_binding and not self.network.added and not self._standing
+        bound = self._bound if same else -math.inf
         search = Search(formulation, problem, f"{self._name} price dispatch", self._progress)
         schedule = search.run(starts, bound)
         standing = None

@@ -110,7 +110,7 @@ class Highs:
             except TimeoutError:
                 return Found(None, -math.inf)
             return Found(vertex.x, vertex.objective) if vertex else Found(None, math.inf)
-        self.configure(mip_rel_gap=gap)
+        self.configure(mip_rel_gap=gap, mip_heuristic_run_feasibility_jump=False, mip_find_analytic_centre=False)
         if start is not None:
             solution = highspy.HighsSolution()
             solution.col_value = start

@@ -14,6 +14,11 @@ from despacho.solver.reduction import Part, reduce
 Separator = Callable[[Floats], Rows | None]
 """Given a point, rows not given before, among them some that it breaks; None if it breaks none."""
 
+# HiGHS's own neighbourhood searches take most of its time on these problems, and our stages do their work.
+_NO_SUB_SEARCHES: dict[str, float | str] = {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")
+}
+
 
 @dataclass(eq=False)
 class Problem:
@@ -56,7 +61,7 @@ class Problem:
             return Found(None, math.inf)
         if start is not None and np.abs(part.expand(start[part.columns]) - start).max(initial=0) > 1e-6:
             start = None
-        highs = Highs(part.program, scale or self.scale, relaxed=False, **options)
+        highs = Highs(part.program, scale or self.scale, relaxed=False, **(_NO_SUB_SEARCHES | options))
         found = highs.search(gap, deadline, None if start is None else start[part.columns], watcher)
         return Found(None if found.x is None else part.expand(found.x), found.bound)
 

@@ -29,6 +29,7 @@ class Rows:
 
     def widened(self, width: int) -> "Rows":
         old = self.matrix
+        assert width >= old.shape[1]  # scipy does not check
         return replace(self, matrix=csr_array((old.data, old.indices, old.indptr), shape=(len(self), width)))
 
 

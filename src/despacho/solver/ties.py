@@ -17,7 +17,12 @@ class Optima:
     """The optimal face of a solved relaxation, and a point `x` on it. Each preference narrows the face."""
 
     def __init__(self, problem: Problem, variant: Program, vertex: Vertex) -> None:
-        self._problem = problem
+        def network(x: Floats) -> Rows | None:
+            known = len(problem.program.rows)
+            return problem.program.rows[known:] if problem.separate(x) else None
+
+        # A problem of its own, so that the rows and columns of a preference never reach the shared one.
+        self._problem = replace(problem, separator=network)
         self._narrow(variant, vertex, _ZERO / problem.scale)
 
     def hold(self, columns: Indices, values: Floats) -> None:
