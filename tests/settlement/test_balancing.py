@@ -98,3 +98,13 @@ def test_every_activation_above_its_award_is_refused():
 def test_an_instruction_outside_the_day_is_refused():
     with pytest.raises(InputError, match="'A' in period 2"):
         settle(cleared(), instructions=[("A", 2, "authorized_up", 1)])
+
+
+@pytest.mark.parametrize("dust", [1e-15, 1e-200])
+def test_dust_in_a_meter_or_an_instruction_is_zero(dust):
+    def with_(mwh):
+        rows = [("C", 1, "tertiary", mwh)]
+        return settle(cleared(), generation={"A": 70, "B": 20, "C": mwh}, demand={"demand": mwh}, instructions=rows)
+
+    assert with_(dust) == with_(0)
+    assert amounts(with_(dust), "voluntary_down") == {"A": -300}

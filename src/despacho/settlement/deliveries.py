@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from despacho.domain import NOISE_MW, PRODUCTS, Actuals, Fault, InputError
 from despacho.domain.scenario import InstructionKind
-from despacho.settlement.money import ZERO, energy_mwh, exact, plain, rounded, total
+from despacho.settlement.money import ZERO, energy_mwh, plain, reading_mwh, rounded, total
 from despacho.settlement.positions import Position
 
 _DOWNWARD = ("secondary_down", "authorized_down")
@@ -45,11 +45,11 @@ def deliveries(schedule: Sequence[Sequence[Position]], actuals: Actuals) -> list
     given: dict[tuple[str, int], dict[InstructionKind, Decimal]] = defaultdict(dict)
     for instruction in sorted(actuals.instructions or (), key=lambda i: i.kind):
         kinds = given[instruction.unit, instruction.period]
-        kinds[instruction.kind] = kinds.get(instruction.kind, ZERO) + exact(instruction.mwh)
+        kinds[instruction.kind] = kinds.get(instruction.kind, ZERO) + reading_mwh(instruction.mwh)
 
     def delivery(row: int, position: Position) -> Delivery:
         meters = actuals.generation_mwh
-        metered_mwh = None if meters is None else exact(meters[row, position.period - 1])
+        metered_mwh = None if meters is None else reading_mwh(meters[row, position.period - 1])
         if metered_mwh is not None and actuals.instructions is None:
             return Delivery(position, inferred_activations(position, metered_mwh), True, metered_mwh)
         return Delivery(position, given.pop((position.unit.name, position.period), {}), False, metered_mwh)

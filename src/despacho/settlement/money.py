@@ -73,6 +73,11 @@ def energy_mwh(mw: float, minutes: int) -> Decimal:
     return rounded(exact(mw) * minutes / 60, MWH_DECIMALS) if mw else ZERO
 
 
+def reading_mwh(mwh: float) -> Decimal:
+    """A meter or an instruction, without the dust that a spreadsheet's formulas leave."""
+    return rounded(exact(mwh), MWH_DECIMALS)
+
+
 def per_mwh(amount: Decimal, mwh: Decimal) -> Decimal:
     """A derived price; 0 where there is no energy to divide by."""
     return rounded(amount / mwh) if mwh else ZERO

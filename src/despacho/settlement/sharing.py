@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from despacho.domain import Actuals, Posting, Scenario, Unit
 from despacho.settlement.ledger import CLOSE, Entry, balance, record
-from despacho.settlement.money import ZERO, allocate, energy_mwh, exact, per_mwh, total
+from despacho.settlement.money import ZERO, allocate, energy_mwh, per_mwh, reading_mwh, total
 
 UNNAMED_RETAILER = "demand"
 
@@ -33,7 +33,7 @@ def retail_demand(latest: Scenario, actuals: Actuals) -> RetailDemand:
     for demand in latest.demands:
         at_bus = [energy_mwh(mw, minutes) for mw in demand.mw.tolist()]
         mwh[demand.retailer] = [a + b for a, b in zip(mwh[demand.retailer], at_bus, strict=True)]
-    meters = {name: [exact(value) for value in row] for name, row in (actuals.demand_mwh or {}).items()}
+    meters = {name: [reading_mwh(value) for value in row] for name, row in (actuals.demand_mwh or {}).items()}
     return RetailDemand({**mwh, **meters} or {UNNAMED_RETAILER: [ZERO] * latest.periods}, frozenset(meters))
 
 
