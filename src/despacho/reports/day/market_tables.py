@@ -117,7 +117,7 @@ def final_limits(day: Day) -> Table:
                 found[_limit_text(day, limit)].append(limit)
     peak = {text: max(limit.shadow_price for limit in reached) for text, reached in found.items()}
     rows = [[text, spans(x.period for x in found[text]), peak[text]] for text in sorted(found, key=lambda t: -peak[t])]
-    return Table(day.columns("limit", "periods", ("top_shadow_price", 0)), rows, day.words("table.limits"))
+    return Table(day.columns("limit", "periods", ("top_shadow_price", 2)), rows, day.words("table.limits"))
 
 
 def _limit_text(day: Day, limit: BindingLimit) -> str:

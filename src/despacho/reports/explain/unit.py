@@ -93,7 +93,7 @@ def limit_text(stage: Stage, cause: Cause, t: int, words: Words) -> str:
     """The figures of a limit that the binding dispatch reaches; nothing for one that it stays clear of."""
     for limit in stage.limits:
         if (limit.kind, limit.name, limit.outage, limit.period) == (*cause, t + 1):
-            figures = words("unit.limit", limit=float(limit.limit_mw), shadow=round(float(limit.shadow_price), 2))
+            figures = words("unit.limit", limit=float(limit.limit_mw), shadow=float(limit.shadow_price))
             return f" ({figures})"
     return ""
 

@@ -24,7 +24,7 @@ def catalogue() -> dict[str, dict[Language, str]]:
 
 
 class Words:
-    """Calling it gives a phrase, with its numbers written in the language: floats to three decimals at most."""
+    """Calling it gives a phrase, with its numbers written in the language."""
 
     def __init__(self, lang: Language, currency: str = "") -> None:
         if lang not in LANGUAGES:
@@ -36,8 +36,9 @@ class Words:
         return catalogue()[key][self.lang].format(currency=self.currency, **shown)
 
     def number(self, value: float | Decimal, decimals: int | None = None) -> str:
-        shown = round(value, 3) if decimals is None and isinstance(value, float) else value
-        return format_number(shown, self.lang, decimals)
+        if decimals is None and isinstance(value, float):
+            value = round(value, 2 if abs(value) >= 1 else 4)  # never three: 23.818 reads as thousands in Spanish
+        return format_number(value, self.lang, decimals)
 
     def exact(self, value: Decimal) -> str:
         """With every digit that it has."""
