@@ -1,7 +1,7 @@
 """`despacho explain`."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -71,7 +71,8 @@ def command(
     from despacho.reports import explain
     from despacho.runs import load_run
 
-    loaded, language = load_run(run), lang.value
+    loaded = load_run(run)
+    language: Literal["es", "en"] = "es" if lang is Language.es else "en"
     match topic:
         case Topic.price:
             answer = explain.explain_price(loaded, period, stage=stage, lang=language)
