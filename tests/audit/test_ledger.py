@@ -131,7 +131,7 @@ def random_actuals(dice, last):
         for row, t in np.argwhere(last.binding.reserve_mw[product]).tolist()
     ]
     instructions += [Instruction(day.units[0].name, 1, kind, 2.5) for kind in ("authorized_up", "authorized_down")]
-    demand = {name: series(dice.series(day.periods, [0, 33.3, 71]), day.periods) for name in day.retailers}
+    demand = {name: series(dice.series(day.periods, [0, 1e-15, 33.3, 71]), day.periods) for name in day.retailers}
     return Actuals(
         dice.choice([None, np.maximum(last.binding.mw * hours + errors, 0).round(3)]),
         dice.choice([None, demand]),

@@ -6,8 +6,10 @@ from itertools import groupby, pairwise
 import pytest
 
 from despacho.audit import audit_run
-from despacho.domain import Actuals, Run
+from despacho.domain import Actuals, Line, Run
+from despacho.operator.clearing import clear_day_ahead, clear_session
 from despacho.settlement.day import settle
+from tests import builders
 from tests.settlement.random_days import cleared_day, random_meters
 from tests.settlement.stages import amount, check_ledger
 
@@ -37,7 +39,11 @@ def test_every_stage_sums_to_zero_at_every_moment_of_the_day(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_session_with_no_news_moves_no_money_even_at_a_loose_gap(seed):
     stages = cleared_day(100 + seed, news=False, gap=0.3)
-    assert [posting for posting in audited(stages).postings if posting.stage.startswith("session")] == []
+
+    def postings(stages):  # an exchange takes the last MPO, whatever moved it
+        return [posting for posting in audited(stages).postings if posting.concept != "exchange"]
+
+    assert postings(stages) == postings(stages[:1])
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -105,3 +111,17 @@ def cost_of(last, row):
         cost += hours * (within * low.price + max(within - low.up_to_mw, 0) * (high.price - low.price))
         cost += hours * (mw - within) * pr
     return cost
+
+
+def test_a_session_with_no_news_adds_no_uplift():
+    """The line keeps T on, out of merit. The session's ideal dispatch inherits it, held by its minimum up time."""
+    thermal = builders.unit("T", 100, bus="S", min_mw=30, min_up_h=2, reconciliation_price=50)
+    units = [builders.unit("H", 200, bus="N"), thermal]
+    line = Line("NS", "N", "S", 0.1, 100)
+    day = builders.scenario(
+        units, {"H": 10, "T": 60}, {"S": [130, 130]}, lines=[line], security="none", session_starts=(2,)
+    )
+    day_ahead = clear_day_ahead(day)
+    session = clear_session(day_ahead, day)
+    assert (day_ahead.ideal.mw[1, 1], session.ideal.mw[1, 1]) == (0, 30)
+    assert audited((day_ahead, session)).postings == audited((day_ahead,)).postings

@@ -16,15 +16,33 @@ class Move:
     after: Sequence[Position]
     changes: Sequence[Change]
 
+    @property
+    def is_quiet(self) -> bool:
+        """Whether every unit keeps its schedule, its offer and its costs."""
+        pairs = zip(self.before, self.after, strict=True)
+        return not self.changes and all((a.on, a.offer, a.unit) == (b.on, b.offer, b.unit) for a, b in pairs)
+
 
 @dataclass(frozen=True)
 class Book:
-    """Positions are [period][unit]. `final` holds those last settled, and `final_stage` the stage that gave them."""
+    """Positions are [period][unit]."""
 
     day_ahead: Sequence[Sequence[Position]]
     moves: Sequence[Move]  # by session, then period
-    final: Sequence[Sequence[Position]]
-    final_stage: Sequence[Stage]
+    final: Sequence[Sequence[Position]]  # those last settled
+    final_stage: Sequence[Stage]  # the stage that gave them
+
+    def costed(self) -> list[Sequence[Position]]:
+        """The positions on which uplift measures costs: the final ones, but for quiet moves.
+
+        A session's ideal dispatch starts from the binding state, so it can shift with no news. That must not turn
+        energy that was sold at the PR into a cost at the offer.
+        """
+        costed = list(self.day_ahead)
+        for move in self.moves:
+            if not move.is_quiet:
+                costed[move.after[0].period - 1] = move.after
+        return costed
 
 
 def open_book(stages: Sequence[Stage], actuals: Actuals) -> Book:

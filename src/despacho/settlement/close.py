@@ -67,8 +67,9 @@ def _uplifts(
     changes: dict[str, list[Change]] = defaultdict(list)
     for change in (change for move in book.moves for change in move.changes):
         changes[change.after.unit.name].append(change)
+    costed = book.costed()
     for row, state in enumerate(day_ahead.state):
-        final = [period[row] for period in book.final]
+        final = [period[row] for period in costed]
         unit = final[-1].unit
         loss = outage_loss([period[row] for period in book.day_ahead], changes[unit.name])
         yield from uplift(unit, real_mwh[unit.name], schedule_costs(state, final), postings[unit.name], loss)

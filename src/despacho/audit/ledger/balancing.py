@@ -3,7 +3,7 @@
 import numpy as np
 
 from despacho.audit.findings import ROUNDING, Findings
-from despacho.audit.ledger.dues import Dues, Payees
+from despacho.audit.ledger.dues import MWH_DECIMALS, Dues, Payees
 from despacho.audit.ledger.positions import Positions
 from despacho.domain import MW_DECIMALS, PRODUCTS, Floats, Run
 
@@ -33,7 +33,7 @@ def balancing(dues: Dues, units: Payees, run: Run, last: Positions, findings: Fi
     }
     for concept, (mwh, price) in concepts.items():
         dues.pay("balancing", concept, units, mwh, price, error_mwh=1.01 * ROUNDING)
-    return np.maximum(asked_mwh, 0.0) if meters is None else meters
+    return np.maximum(asked_mwh.round(MWH_DECIMALS), 0.0) if meters is None else meters.round(MWH_DECIMALS)
 
 
 def _instructions(run: Run, last: Positions) -> dict[str, Floats]:
@@ -41,11 +41,11 @@ def _instructions(run: Run, last: Positions) -> dict[str, Floats]:
     told = {kind: np.zeros_like(last.binding_mwh) for kind in SIGNS}
     meters, row = run.actuals.generation_mwh, run.stages[-1].scenario.unit_index
     for instruction in run.actuals.instructions or ():
-        told[instruction.kind][row[instruction.unit], instruction.period - 1] += instruction.mwh
+        told[instruction.kind][row[instruction.unit], instruction.period - 1] += round(instruction.mwh, MWH_DECIMALS)
     if run.actuals.instructions is None and meters is not None:
         award = dict(zip(PRODUCTS, last.reserve_mwh, strict=True))
         deviation = (meters - last.binding_mwh).round(MW_DECIMALS)
         told["secondary_down"] = np.clip(-deviation, 0.0, award["secondary_down"])
         told["secondary_up"] = np.clip(deviation, 0.0, award["secondary_up"])
-        told["tertiary"] = np.clip((deviation - told["secondary_up"]).round(9), 0.0, award["tertiary"])
+        told["tertiary"] = np.clip((deviation - told["secondary_up"]).round(MWH_DECIMALS), 0.0, award["tertiary"])
     return told

@@ -78,7 +78,7 @@ def _amounts(run: Run, findings: Findings) -> None:
     contracts(dues, run, demand_mwh, findings)
     last, outage_loss = markets.sessions(dues, units, run, first)
     real_mwh = balancing(dues, units, run, last, findings)
-    close.uplift(dues, units, run, last, real_mwh, outage_loss)
+    close.uplift(dues, units, run, markets.costed(run, first), real_mwh, outage_loss)
     close.premiums(dues, units, run)
     close.scarcity_refunds(dues, run, first, system_mwh, findings)
     close.exchanges(dues, run, last)

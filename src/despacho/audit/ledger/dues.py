@@ -10,7 +10,8 @@ from despacho.audit.findings import Findings, figure
 from despacho.domain import Floats, Posting
 
 HALF_CENT = 0.00501
-ROUNDING_MWH = 2e-9
+MWH_DECIMALS = 9
+ROUNDING_MWH = 2 * 10.0**-MWH_DECIMALS
 DUST_MWH = 1.01e-6
 
 

@@ -30,6 +30,20 @@ def sessions(dues: Dues, units: Payees, run: Run, first: Positions) -> tuple[Pos
     return settled, losses.total
 
 
+def costed(run: Run, first: Positions) -> Positions:
+    """The positions that uplift costs. A session that changes no schedule, offer or unit in a period leaves it be."""
+    held = first
+    for stage in run.stages[1:]:
+        now, scenario = Positions.of(stage), stage.scenario
+        changed = ((now.binding_mwh != held.binding_mwh) | (now.on != held.on)).any(axis=0)
+        for period, number in enumerate(held.stage_number):
+            was = run.stages[number].scenario
+            offers = zip(was.offers, scenario.offers, strict=True)
+            changed[period] |= was.units != scenario.units or any(old[period] != new[period] for old, new in offers)
+        held = held.replaced_by(now, changed & _settled_periods(stage, run))
+    return held
+
+
 def _settled_periods(stage: Stage, run: Run) -> Flags:
     """Once the day has been operated, the last session held settles to its end."""
     rules, periods = stage.scenario.settings.rules, np.arange(1, stage.scenario.periods + 1)

@@ -7,7 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from despacho.audit.findings import Findings
-from despacho.audit.ledger.dues import ROUNDING_MWH, Line, Payees
+from despacho.audit.ledger.dues import MWH_DECIMALS, ROUNDING_MWH, Line, Payees
 from despacho.domain import Floats, Posting, Run
 
 CHARGED_AS = {
@@ -32,7 +32,8 @@ def retail_demand_mwh(run: Run) -> dict[str, Floats]:
     forecast = {retailer: np.zeros(scenario.periods) for retailer in scenario.retailers}
     for demand in scenario.demands:
         forecast[demand.retailer] += demand.mw * scenario.settings.period_hours
-    return {**forecast, **(run.actuals.demand_mwh or {})} or {"demand": np.zeros(scenario.periods)}
+    metered = {retailer: mwh.round(MWH_DECIMALS) for retailer, mwh in (run.actuals.demand_mwh or {}).items()}
+    return {**forecast, **metered} or {"demand": np.zeros(scenario.periods)}
 
 
 def check_shares(
