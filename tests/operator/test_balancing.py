@@ -151,6 +151,13 @@ def test_a_unit_is_started_only_as_a_last_resort():
     assert result.warnings[0].startswith("Unit P must be on, against its schedule, in period 1.")
 
 
+def test_a_unit_is_stopped_rather_than_leave_a_surplus():
+    day = scenario([unit("A", 100, min_mw=60), unit("B", 100)], {"A": 10, "B": 30}, [70])
+    result = balanced(day, [-40])
+    assert told(result) == {("A", 1, "authorized_down"): 70, ("B", 1, "authorized_up"): 30}
+    assert result.warnings[0].startswith("Unit A must be off")
+
+
 def test_a_minimum_up_time_longer_than_the_imbalance_keeps_a_unit_off():
     day = scenario([unit("A", 100), unit("P", 50, min_mw=20, min_up_h=2)], {"A": 30, "P": 50}, [90, 90, 90])
     assert uncovered(balanced(day, [40, 0, 0])) == [("rationing", SYSTEM, 1, 30)]
@@ -190,6 +197,7 @@ def test_instructions_on_random_days_keep_every_limit_and_settle(seed):
         pytest.skip("a unit contradicts itself")
     buses, hours = day.network.bus_index, day.settings.period_hours
     bus, short_mw = dice.choice(list(buses)), np.array(dice.series(day.periods, [0, 7, 25, 60, -7, -30]), dtype=float)
+    short_mw *= dice.choice([1, dice.random()])
     result = balance([stage], {bus: short_mw})
 
     moved = np.zeros(stage.binding.mw.shape)

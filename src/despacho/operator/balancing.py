@@ -7,15 +7,32 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import ConstraintList, Objective, Reals, is_constant, quicksum, value
+from pyomo.core import Binary, ConstraintList, Objective, Reals, is_constant, quicksum, value
 
-from despacho.domain import MW_DECIMALS, NOISE_MW, SYSTEM, Fault, Floats, InputError, Instruction, Shortfall, Stage
+from despacho.domain import (
+    MW_DECIMALS,
+    NOISE_MW,
+    SYSTEM,
+    Fault,
+    Floats,
+    InputError,
+    Instruction,
+    NoScheduleError,
+    Shortfall,
+    Stage,
+)
 from despacho.operator.balancing_network import NetworkMoves, spread
 from despacho.operator.balancing_units import Adjustments, UnitMoves, governing
 from despacho.solver import InfeasibleError, solve_model
 
 # What is spared first, and so used last.
 LAST_RESORT_FIRST = (("authorized_up", "authorized_down"), ("tertiary",), ("secondary_up", "secondary_down"))
+
+SWITCH_MW = 10 * NOISE_MW
+"""What a period on or off against the schedule must cover to be worth it."""
+
+FEW_SWITCHES, LOOSE_GAP = 200, 0.1
+"""With more unit-periods than this to choose from, only the units that the relaxation uses are searched, loosely."""
 
 
 @dataclass(frozen=True)
@@ -37,18 +54,24 @@ def balance(stages: Sequence[Stage], imbalance_mw: Mapping[str, Floats]) -> Bala
     short_mw = _by_bus(stages, imbalance_mw)
     if not short_mw.any():
         return Balancing()
-    problem = _Problem(stages, short_mw, may_switch=False)
-    if value(problem.uncovered_mw) > NOISE_MW:
-        switching = _Problem(stages, short_mw, may_switch=True)
-        if value(switching.uncovered_mw) < value(problem.uncovered_mw) - NOISE_MW:
-            problem = switching
+    problem = _Problem(stages, short_mw)
+    problem.cover()
+    if left := {shortfall.kind for shortfall in _uncovered(problem, short_mw)}:
+        switching = _Problem(stages, short_mw, may_start="rationing" in left, may_stop="surplus" in left)
+        try:
+            switching.cover()
+            if value(switching.uncovered_mw) < value(problem.uncovered_mw) - NOISE_MW:
+                problem = switching
+        except NoScheduleError:
+            problem.warnings.add("The search for units to start or stop ended with no answer, so none is.")
+    problem.put_in_order()
     units = problem.units
     uncovered = tuple(_uncovered(problem, short_mw))
     return Balancing(
         instructions=tuple(sorted(_instructions(units), key=lambda i: (i.unit, i.period))),
         uncovered=uncovered,
         cost=round(math.fsum(price * value(mw) for _, price, mw in units.priced) * units.hours, 2),
-        warnings=(*_warn_uncovered(uncovered), *_warn_switched(units), *problem.warnings),
+        warnings=(*_warn_uncovered(uncovered), *_warn_switched(units), *sorted(problem.warnings)),
     )
 
 
@@ -77,52 +100,76 @@ def _by_bus(stages: Sequence[Stage], imbalance_mw: Mapping[str, Floats]) -> Floa
 class _Problem:
     """The balancing model, solved for one goal after another; each keeps what the goals before it reached."""
 
-    def __init__(self, stages: Sequence[Stage], short_mw: Floats, may_switch: bool) -> None:
+    def __init__(
+        self, stages: Sequence[Stage], short_mw: Floats, may_start: bool = False, may_stop: bool = False
+    ) -> None:
         open_periods = np.asarray(short_mw.any(axis=0))
-        self.solver = stages[-1].scenario.settings.solver
+        self.time_limit = stages[-1].scenario.settings.solver.time_limit
         self.warnings: set[str] = set()
-        self.lp = lp = Adjustments()
-        self.units = units = UnitMoves(lp, stages, open_periods, may_switch)
-        self.network = NetworkMoves(lp, units, short_mw, open_periods)
+        self.lp = Adjustments()
+        self.units = UnitMoves(self.lp, stages, open_periods, may_start, may_stop)
+        self.network = NetworkMoves(self.lp, self.units, short_mw, open_periods)
         self.uncovered_mw = quicksum(self.network.uncovered.values())
-        volumes = [
-            quicksum(mw for (_, _, kind), mw in units.instructed.items() if kind in kinds)
-            for kinds in LAST_RESORT_FIRST
-        ]
-        cost = _cost_per_h(units)
-        if lp.switches:
-            switched = quicksum(1 - on if scheduled else on for on, scheduled in lp.switches)
-            with_starts = cost * units.hours + quicksum(units.commitment_costs)
-            self._minimise([self.uncovered_mw, switched, with_starts])
-            for on, _ in lp.switches:
-                on.domain, on.bounds = Reals, (on.value, on.value)
-        self._minimise([self.uncovered_mw, *volumes, cost])
+        self.lp.model.reached = ConstraintList()
 
-    def _minimise(self, goals: Sequence[Any]) -> None:
+    def cover(self) -> None:
+        """Leave as little as possible uncovered."""
+        if self.lp.switches:
+            self._choose_switches()
+        self._minimise(self.uncovered_mw)
+
+    def _choose_switches(self) -> None:
+        switches = self.lp.switches
+        goal = self.uncovered_mw / SWITCH_MW + _switching(self.lp, self.units)
+        relaxed = self._minimise(goal, keep=False)  # which also finds the network's rows cheaply
+        many = len(switches) > FEW_SWITCHES
+        moved = {id(on) for on, scheduled in switches if abs(on.value - scheduled) > 1e-9}
+        wanted = {id(on) for day in self.units.on if not moved.isdisjoint(map(id, day)) for on in day}
+        for on, scheduled in switches:
+            on.domain = Binary
+            if many and id(on) not in wanted:
+                on.bounds = int(scheduled), int(scheduled)
+        self._minimise(goal if many else goal - relaxed, keep=False, gap=LOOSE_GAP if many else 1e-3)
+        for on, _ in switches:
+            on.domain, on.bounds = Reals, (on.value, on.value)
+
+    def put_in_order(self) -> None:
+        for kinds in LAST_RESORT_FIRST:
+            self._minimise(quicksum(mw for (_, _, kind), mw in self.units.instructed.items() if kind in kinds))
+        self._minimise(_cost_per_h(self.units), keep=False)
+
+    def _minimise(self, goal: Any, keep: bool = True, gap: float = 0.0) -> float:
+        if is_constant(goal):
+            return float(goal)
         model = self.lp.model
-        model.reached = ConstraintList()
-        for goal in goals:
-            if not is_constant(goal):
-                model.goal = Objective(expr=goal)
-                least = self._solve()
-                while self.network.hold_broken_limits():
-                    least = self._solve()
-                model.reached.add(goal <= least)
-                model.del_component(model.goal)
-        model.del_component(model.reached)
+        model.goal = Objective(expr=goal)
+        least = self._solve(gap)
+        while self.network.hold_broken_limits():
+            least = self._solve(gap)
+        model.del_component(model.goal)
+        if keep:
+            model.reached.add(goal <= least)
+        return least
 
-    def _solve(self) -> float:
+    def _solve(self, gap: float) -> float:
         model = self.lp.model
         try:
-            outcome = solve_model(model, time_limit=self.solver.time_limit)
+            outcome = solve_model(model, gap, self.time_limit)
         except InfeasibleError:
             # An earlier goal was reached only within the solver's tolerance: hold it to within noise instead.
             for row in model.reached.values():
                 row.set_value(row.body <= row.ub + NOISE_MW / 20)
-            outcome = solve_model(model, time_limit=self.solver.time_limit)
-        if outcome.gap > self.solver.gap + 1e-6:
+            outcome = solve_model(model, gap, self.time_limit)
+        if outcome.gap > gap + 1e-4:
             self.warnings.add("The time limit ended the search, so better instructions may exist.")
         return outcome.objective
+
+
+def _switching(lp: Adjustments, units: UnitMoves) -> Any:
+    """The periods that units spend against their schedule, plus a fraction that prefers the cheaper units."""
+    periods = quicksum(1 - on if scheduled else on for on, scheduled in lp.switches)
+    dearest = max((abs(cost) * mw.ub for cost, mw in units.switching_costs), default=0.0)
+    return periods + quicksum(cost * amount for cost, amount in units.switching_costs) / (4 * dearest or 1.0)
 
 
 def _cost_per_h(units: UnitMoves) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from pyomo.core import Binary, ConcreteModel, ConstraintList, VarList, is_constant, quicksum, value
+from pyomo.core import ConcreteModel, ConstraintList, VarList, is_constant, quicksum, value
 
 from despacho.domain import Flags, Stage, Unit
 from despacho.domain.scenario import InstructionKind
@@ -21,7 +21,7 @@ class Adjustments:
     def __init__(self) -> None:
         self.model = ConcreteModel()
         self.model.amounts, self.model.rows = VarList(), ConstraintList()
-        self.model.switches = VarList(domain=Binary)
+        self.model.switches = VarList(bounds=(0, 1))
         self.switches: list[tuple[Any, bool]] = []  # each with its scheduled value
 
     def amount(self, at_most: float, start: float = 0.0) -> Any:
@@ -57,21 +57,24 @@ def governing(stages: Sequence[Stage]) -> list[Stage]:
 class UnitMoves:
     """Instructions and their limits. Units move only in `open_periods`; elsewhere they keep to the schedule.
 
-    Units that need commitment are started or stopped only with `may_switch`.
+    Units that need commitment are started or stopped only with `may_start` or `may_stop`.
     """
 
-    def __init__(self, lp: Adjustments, stages: Sequence[Stage], open_periods: Flags, may_switch: bool) -> None:
+    def __init__(
+        self, lp: Adjustments, stages: Sequence[Stage], open_periods: Flags, may_start: bool, may_stop: bool
+    ) -> None:
         self.lp, self.stages, self.schedule = lp, governing(stages), stages[-1].binding
         self.hours = stages[-1].scenario.settings.period_hours
         limits = {s.number: unit_limits(s.scenario, s.state, s.first_period) for s in set(self.stages)}
         self.limits: list[Limits] = [limits[stage.number] for stage in self.stages]
         self.instructed: dict[tuple[int, int, InstructionKind], Any] = {}  # MW, by unit and column
         self.priced: list[tuple[int, float, Any]] = []  # unit, offer price, MW (negative: given up)
-        self.commitment_costs: list[Any] = []
+        self.switching_costs: list[tuple[float, Any]] = []  # of units that may be started or stopped: rate, variable
         self.change: list[list[Any]] = []  # [unit][column], MW
         self.on: list[list[Any]] = []
+        may_switch = np.where(self.schedule.on, may_stop, may_start) & open_periods
         for row, before in enumerate(stages[0].state):
-            self.on.append([self._status(row, t, may_switch and x) for t, x in enumerate(open_periods)])
+            self.on.append([self._status(row, t, x) for t, x in enumerate(may_switch[row])])
             self.change.append([self._move(row, t) if x else 0.0 for t, x in enumerate(open_periods)])
             status = [float(before.on), *self.on[row]]
             output = [
@@ -79,7 +82,7 @@ class UnitMoves:
                 *(mw + x for mw, x in zip(self.schedule.mw[row].tolist(), self.change[row], strict=True)),
             ]
             self._ramps(row, status, output)
-            if may_switch:
+            if may_switch[row].any():
                 self._commitment(row, status)
             limit_mwh = stages[-1].scenario.units[row].energy_limit_mwh
             lp.hold(quicksum(output[1:]), limit_mwh / self.hours)
@@ -106,7 +109,10 @@ class UnitMoves:
             if high <= low:
                 continue
             parts = [lp.amount(min(s.up_to_mw, high) - max(x, low)) for s, x in zip(steps, starts, strict=False)]
-            self.priced += [(row, step.price, sign * part) for step, part in zip(steps, parts, strict=True)]
+            priced = [(step.price, x) for step, x in zip(steps, parts, strict=True) if not is_constant(x)]
+            self.priced += [(row, price, sign * part) for price, part in priced]
+            if sign > 0 and not self.schedule.on[row, t] and not is_constant(on):
+                self.switching_costs += [(price * self.hours, part) for price, part in priced]
             for kind in kinds:
                 awards = self.schedule.reserve_mw.get(kind)  # type: ignore[arg-type]
                 self.instructed[row, t, kind] = lp.amount(high - low if awards is None else awards[row, t])
@@ -146,8 +152,9 @@ class UnitMoves:
             for cost, event in ((unit.start_cost, start), (unit.stop_cost, -start)):
                 happens = self.lp.amount(1.0, start=max(value(event), 0.0))
                 self.lp.hold(event - happens, 0.0)
-                self.commitment_costs.append(cost * happens)
-            self.commitment_costs.append(unit.no_load_cost_per_h * self.hours * on[t + 1])
+                self.switching_costs.append((cost, happens))
+            if not is_constant(on[t + 1]):
+                self.switching_costs.append((unit.no_load_cost_per_h * self.hours, on[t + 1]))
 
 
 def _needs_no_commitment(unit: Unit, period_h: float) -> bool:
