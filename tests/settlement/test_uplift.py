@@ -106,3 +106,14 @@ def test_the_loss_is_measured_from_the_average_price_of_what_was_sold():
     (posting,) = select(settlement, unit="T", concept="uplift")
     assert dict(posting.inputs)["outage_loss"] == str(60 * 80 - (100 + 1500 + 1000))
     assert posting.amount == 500
+
+
+@pytest.mark.parametrize(("offer", "hydro", "uplift"), [(60, 100, 0), (60, 90, 30 * 10), (70, 100, 30 * 20)])
+def test_a_new_ideal_is_costed_only_where_the_session_changed_a_schedule_or_an_offer(offer, hydro, uplift):
+    def day(offer):
+        units = [unit("H", 200), unit("T", 100, reconciliation_price=50)]
+        return scenario(units, {"H": 10, "T": offer}, [130], session_starts=(1,))
+
+    ahead = stage(day(60), {"H": 100, "T": 30}, 10, ideal={"H": 130})
+    session = stage(day(offer), {"H": hydro, "T": 30}, 10, number=1)
+    assert amount(settle(ahead, session), concept="uplift") == uplift
