@@ -1,7 +1,6 @@
 """What every command shares: loading, exit statuses, options, the console and the progress display."""
 
 import io
-import os
 import subprocess
 import sys
 
@@ -26,7 +25,7 @@ def test_help_loads_no_heavy_library():
         "main(['--help']); main(['run', '--help']); main(['new', '--list'])\n"
         "sys.exit(str(sorted({'pandas', 'plotly', 'pyomo', 'dask', 'xlsxwriter', 'networkx'} & set(sys.modules))))"
     )
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=os.environ | {"PYTHONUTF8": "1"})
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True)
     assert done.stderr.strip() == b"[]"
 
 

@@ -88,12 +88,13 @@ def test_new_overwrites_nothing_and_suggests_the_nearest_example(tmp_path, capsy
 
 
 def test_a_stored_run_of_format_1_opens_and_goes_on(tmp_path):
-    """The day of `days.py` after session 1. Never write it again: every release must open it as it is."""
+    """The day of `days.py`, settled early, after session 1. Never rewrite it: every release must open it as it is."""
     run = shutil.copytree(STORED / "format-1", tmp_path / "run")
     costs = [stage.binding.summary.cost for stage in despacho.verify(run).stages]
     assert costs == pytest.approx([220 * 10 + 40 * 50 + 4 * 5 * 2, 180 * 10 + 50 * 50 + 3 * 5 * 2])
     assert despacho.session(run, 2).stage().binding.summary.cost == pytest.approx(120 * 10 + 40 * 90 + 2 * 5 * 2)
-    assert not despacho.settle(run).settlement.provisional
+    settled = despacho.settle(run)
+    assert settled.version == 2 and settled.adjustments and not settled.settlement.provisional
 
 
 def test_check_reads_a_day_and_refuses_a_unit_that_contradicts_itself(day):

@@ -77,6 +77,12 @@ def test_updates_stand_in_for_the_scenarios_own_and_say_so(cleared, tmp_path):
     assert any("sessions/1" in note for note in run.notes)
 
 
+def test_an_empty_folder_of_updates_is_a_session_with_no_news(cleared, tmp_path):
+    (tmp_path / "news").mkdir()
+    despacho.session(cleared, 1, tmp_path / "news")
+    assert despacho.verify(cleared).stage().binding.summary.cost == pytest.approx(180 * 10 + 40 * 50 + 3 * 5 * 2)
+
+
 def test_overrides_last_but_a_sessions_own_limits_do_not(day, tmp_path):
     out = despacho.clear(day, tmp_path / "out", overrides={"rules.security": "none", "solver.gap": 0.01}).folder
     despacho.session(out, 1, overrides={"solver.gap": "0.02"})
@@ -218,3 +224,10 @@ def test_frames_have_the_columns_of_the_files(originals):
     assert run.ledger().amount.sum() == 0 and run.ledger().period.dtype == "Int64"
     with pytest.raises(InputError, match="session_2"):
         run.flows(3)
+
+
+def test_warnings_about_the_inputs_stay_with_the_run(day, tmp_path):
+    write(day, {"weather.csv": "period,rain\n1,3\n"})
+    run = despacho.clear(day, tmp_path / "out")
+    assert ["weather.csv" in note for note in run.notes] == [True]
+    assert despacho.load_run(run.folder).warnings == run.warnings

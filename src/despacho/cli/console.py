@@ -67,4 +67,9 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], title:
         table.add_row(*(Text(str(cell)) for cell in row))
     if title:
         say(f"\n{title}", style="bold")
-    console().print(table, soft_wrap=False)
+    out = console()
+    if out.is_terminal:
+        out.print(table, soft_wrap=False)
+    else:
+        for line in out.render_lines(table, pad=False):
+            out.print("".join(segment.text for segment in line).rstrip())

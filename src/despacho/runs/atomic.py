@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from despacho.domain import Fault, InputError
 
@@ -121,10 +121,8 @@ def changing(folder: Path, wait_seconds: float = 0) -> Iterator[Change]:
     finally:
         try:
             change.discard()
-            with suppress(OSError):  # while it is still held, where the system allows, so that nobody locks a dead file
-                (change.work / "lock").unlink()
         finally:
-            lock.release()
+            _release_and_delete(lock)
         with suppress(OSError):
             for empty in (change.work, *made):
                 empty.rmdir()
@@ -135,6 +133,15 @@ def recover(folder: Path) -> None:
     if Change(folder, folder / WORK).journal.exists():
         with changing(folder, wait_seconds=30):
             pass
+
+
+def _release_and_delete(lock: BaseFileLock) -> None:
+    """Never delete a lock that someone else has taken: POSIX would allow it, and Windows deletes no open file."""
+    if os.name == "nt":
+        lock.release()
+    with suppress(OSError):
+        Path(lock.lock_file).unlink()
+    lock.release()
 
 
 def _flush(path: Path) -> None:

@@ -47,6 +47,7 @@ class Manifest(BaseModel):
     versions: dict[str, str]
     settings: dict[str, Any]
     inputs: Sources
+    warnings: list[str] = []  # about the scenario, when it was received
     stages: dict[str, Solver] = {}  # in order, each with the limits that it was solved under
     settlement_version: int = 1
     settled: bool = False  # False while the ledger is an interim one, which the next step replaces

@@ -104,6 +104,7 @@ class _Start:
                 versions=dict(result.versions),
                 settings=day.day_ahead.settings.model_dump(mode="json"),
                 inputs=sources,
+                warnings=list(day.warnings),
                 stages={stage.name: stage.scenario.settings.solver for stage in result.stages},
                 settled=self.command == "run",
             )

@@ -3,12 +3,23 @@
 import csv
 import dataclasses
 import datetime
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from despacho.audit import audit_run
-from despacho.domain import Actuals, AuditError, InputError, MarketDay, Progress, Run, Scenario, Solver, Update
+from despacho.domain import (
+    Actuals,
+    AuditError,
+    DespachoError,
+    InputError,
+    MarketDay,
+    Progress,
+    Run,
+    Scenario,
+    Solver,
+    Update,
+)
 from despacho.runs import inputs
 from despacho.runs.atomic import Change, changing, list_files, recover
 from despacho.runs.manifest import (
@@ -31,28 +42,12 @@ _UNREADABLE = (ValueError, LookupError, TypeError, ArithmeticError, csv.Error, F
 
 def load_run(folder: str | Path) -> Results:
     """Open a run. Raises `AuditError` if an input or a result is not as it was written."""
-    folder = Path(folder)
-    try:
-        recover(folder)
-        return _load_verified(folder, read_manifest(folder))
-    except (AuditError, FileNotFoundError):
-        recover(folder)  # readers take no lock, so a writer may have committed meanwhile: look once more
-        return _load_verified(folder, read_manifest(folder))
+    return _without_lock(Path(folder), _load_verified)
 
 
 def verify(folder: str | Path) -> Results:
     """Check every file against its hash, and every stage and posting against the rules. Raises `AuditError`."""
-    folder = Path(folder)
-    recover(folder)
-    manifest = read_manifest(folder)
-    findings = file_findings(folder, manifest)
-    try:
-        run = _load(folder, manifest)
-    except AuditError as error:
-        raise AuditError([*findings, *error.findings]) from None
-    if findings := findings + audit_run(run):
-        raise AuditError(findings)
-    return run
+    return _without_lock(Path(folder), _load_audited)
 
 
 @contextmanager
@@ -96,6 +91,26 @@ def with_solver(scenario: Scenario, solver: Solver) -> Scenario:
     return dataclasses.replace(scenario, settings=scenario.settings.model_copy(update={"solver": solver}))
 
 
+def _without_lock(folder: Path, load: Callable[[Path, Manifest], Results]) -> Results:
+    """A writer may commit while we read, so a failure counts only if it happens twice."""
+    with suppress(DespachoError, FileNotFoundError):
+        recover(folder)
+        return load(folder, read_manifest(folder))
+    recover(folder)
+    return load(folder, read_manifest(folder))
+
+
+def _load_audited(folder: Path, manifest: Manifest) -> Results:
+    findings = file_findings(folder, manifest)
+    try:
+        run = _load(folder, manifest)
+    except AuditError as error:
+        raise AuditError([*findings, *error.findings]) from None
+    if findings := findings + audit_run(run):
+        raise AuditError(findings)
+    return run
+
+
 def _load_verified(folder: Path, manifest: Manifest) -> Results:
     if findings := file_findings(folder, manifest, everything=False):
         raise AuditError(findings)
@@ -123,5 +138,5 @@ def _assemble(folder: Path, manifest: Manifest, day: MarketDay) -> Results:
         name=manifest.name,
         versions=manifest.versions,
         folder=folder,
-        notes=day.warnings,
+        notes=tuple(manifest.warnings),
     )
