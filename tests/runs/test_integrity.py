@@ -103,7 +103,7 @@ def test_a_run_is_replaced_only_when_asked_and_then_whole(whole, day):
 def test_a_folder_that_is_no_run_is_never_overwritten(day, tmp_path, files):
     mine = write(tmp_path / "mine", files)
     before = contents(tmp_path)
-    for out in (mine, day, mine / next(iter(files))):
+    for out in (mine, day, mine / next(iter(files)), mine / next(iter(files)) / "out"):
         with pytest.raises(InputError):
             despacho.run(day, out, force=True)
     with pytest.raises(InputError, match="not a run"):

@@ -103,8 +103,9 @@ class Change:
 def changing(folder: Path, wait_seconds: float = 0) -> Iterator[Change]:
     """Lock a folder, which need not exist, against other writers. Whatever is not committed in the block is undone."""
     target = folder.resolve()
-    if target.exists() and not target.is_dir():
-        raise InputError(Fault(str(folder), "This is a file, not a folder", "Choose another name"))
+    for path in (folder, *folder.parents):
+        if path.is_file():
+            raise InputError(Fault(str(path), "This is a file, not a folder", "Choose another name"))
     change = Change(target, target / WORK if target.exists() else target.with_name(f".{target.name}{WORK}"))
     made = [parent for parent in target.parents if not parent.exists()]
     change.work.mkdir(parents=True, exist_ok=True)
