@@ -118,6 +118,7 @@ def test_obligations_join_a_units_awards_in_the_days_units(tmp_path):
         (sealed, "demand = 5\nprice_cap = 122", {}, "'C2' offers 125, above the price cap"),
         (clock, "demand = 5", {"offers": "offer,quantity,price\nZ,-1,5\n"}, "The quantity of 'Z' is '-1'"),
         (clock, "", {}, "There is no demand"),
+        (clock, "demand = 5", {"offers": f"{SIX_PLANTS}TOTAL,,60,643\n"}, "'TOTAL' looks like the sum"),
         (clock, "demand = [[1, 2]]", {}, "Give a curve as demand.csv"),
         (clock, "demand = 5", {"demand": "price,quantity\n1,2\n"}, "also given in demand.csv"),
         (clock, "", {"demand": "price,quantity\n1,2\n3,4\n"}, "must not rise with the price"),

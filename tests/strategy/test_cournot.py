@@ -80,6 +80,11 @@ def test_entrants_and_a_larger_fringe_lower_the_price_as_in_the_source(tmp_path)
     assert strategy(example, overrides=few | {"fringe": 0.2}).summary["price"] < base
 
 
+def test_an_agent_spelt_in_two_ways_is_warned_of(tmp_path):
+    result = cournot(tmp_path, LINE, "plant,agent,capacity,cost\nA,Río,1,1\nB,RIO,1,1\n")
+    assert "'RIO' and 'Río' are taken for two agents" in result.warnings[0]
+
+
 def test_a_run_that_does_not_converge_says_so(tmp_path):
     result = cournot(tmp_path, f"{LINE}max_iterations = 2")
     assert (result.summary["converged"], result.summary["equilibria"]) == (False, 0)
@@ -89,6 +94,7 @@ def test_a_run_that_does_not_converge_says_so(tmp_path):
 @pytest.mark.parametrize(
     ("settings", "tables", "message"),
     [
+        (f"{LINE}days = 3000\nsimulations = 1000", {}, "multiply to 6,000,000"),
         ("slope = 1", {}, "Set both intercept and slope"),
         (LINE, {"demand": "day,quantity\n1,5\n"}, "Keep one form of demand"),
         ("", {"demand": "day,quantity\n1,5\n3,5\n"}, "Day 2 is missing"),

@@ -14,9 +14,10 @@ from despacho.files.reader import read_tables
 from despacho.files.records import Row
 from despacho.files.schema import Column, Kind, Table
 from despacho.files.settings import read_settings, settings_file
-from despacho.files.words import quote, some, spellings, suggest
+from despacho.files.words import fold, quote, some, spellings, suggest
 
 LARGEST = 1e15  # of any number: floats hold whole numbers exactly up to about here
+_SUMS = ("total", "totales", "totalgeneral", "grandtotal", "suma")
 
 
 class Study(Section):
@@ -68,7 +69,22 @@ class Source:
         return read_settings(self.folder / self.file, model, self.overrides)
 
     def tables(self, settings: Study, *tables: Table) -> dict[str, list[Row]]:
-        return read_tables(self.folder, tables, decimal=settings.files.decimal, warnings=self.warnings)
+        found = read_tables(self.folder, tables, decimal=settings.files.decimal, warnings=self.warnings)
+        for rows in found.values():
+            self._check_names(rows)
+        return found
+
+    def _check_names(self, rows: Sequence[Row]) -> None:
+        """A row of totals would bid as one more plant, and an agent spelt in two ways would compete with itself."""
+        agents: dict[str, str] = {}
+        for row in rows:
+            column = "offer" if "offer" in row else "plant"
+            if len(rows) > 1 and fold(row.get(column, "")) in _SUMS:
+                problem = f"{quote(row[column])} looks like the sum of the other rows"
+                self.refuse_row(row, column, problem, "Delete the row, or rename it")
+            if (agent := row.get("agent")) and (first := agents.setdefault(fold(agent), agent)) != agent:
+                problem = f"{quote(agent)} and {quote(first)} are taken for two agents"
+                self.warnings.append(str(row.fault("agent", problem, "If they are one, write it in one way")))
 
     def refuse(self, problem: str, remedy: str) -> None:
         """Note a fault in the settings."""

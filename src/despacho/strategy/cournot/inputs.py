@@ -14,6 +14,7 @@ from despacho.strategy.cournot.turns import Market, Plant
 from despacho.strategy.inputs import AGENT, CAPACITY, COST, PLANT, QUANTITY, Source, Study, by, number
 
 MAX_DAYS = 3660
+MAX_QUANTITIES = 3_000_000  # simulations × days × plants
 _DAY = number("day", "counted from 1", "día", kind="integer", minimum=1, maximum=MAX_DAYS)
 PLANTS = Table(
     "plants",
@@ -55,9 +56,12 @@ def read_market(source: Source, settings: Settings) -> Market:
     for row in inflows if demand else ():
         if (row["day"] or 1) > known_days:
             source.refuse_row(row, "day", f"Day {row['day']} has no demand", "Add it to the demand, or remove the row")
+    days = settings.days or known_days
+    if (size := settings.simulations * days * len(plants)) > MAX_QUANTITIES:
+        problem = f"Simulations, days and plants multiply to {size:,}, and the limit is {MAX_QUANTITIES:,}"
+        source.refuse(problem, "Use fewer simulations or days")
     source.findings.raise_faults()
 
-    days = settings.days or known_days
     inflow, place = np.zeros((days, len(plants))), {plant.name: index for index, plant in enumerate(plants)}
     for row in sorted(inflows, key=lambda row: row["day"] or 0):
         inflow[slice(row["day"] - 1, row["day"]) if row["day"] else slice(None), place[row["plant"]]] = row["quantity"]

@@ -1,5 +1,6 @@
 """Read a learning study: one game for each combination of product, closing rule and information."""
 
+import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -31,6 +32,8 @@ from despacho.strategy.spot.market import simulate_in_jobs
 
 OFFERS = Table("offers", OFFER_COLUMNS, key=("offer",), aliases=("ofertas",), required=True)
 UNPRICED_OFFERS = replace(OFFERS, columns=(*OFFER_COLUMNS[:-1], replace(OFFERS["price"], required=False)))
+MAX_Q_VALUES = 500_000  # of one simulation
+_Products = dict[Product | None, tuple[tuple[Offer, ...], Valuation | None]]
 
 
 class Spot(Section):
@@ -44,7 +47,7 @@ class Settings(Rounds):
     product: tuple[Product, ...] = ()
     learners: tuple[str, ...] | None = None
     epsilon: float = Field(default=0.1, ge=0, le=1)
-    episodes: int = Field(default=1000, ge=1, le=1_000_000)
+    episodes: int = Field(default=1000, ge=1, le=100_000)
     simulations: int = Field(default=30, ge=1, le=10_000)
     demand_range: tuple[Positive, Positive] | None = None
     common_value: CommonValue | None = None
@@ -67,42 +70,40 @@ def read_variants(source: Source, settings: Settings, runner: Runner) -> list[Va
     offers, prices = read_offers(source, tables["offers"]), read_prices(source, settings)
     always_drawn = settings.demand_range is not None and settings.demand is None and not tables["demand"]
     demand = read_demand(source, 1.0 if always_drawn else settings.demand, tables["demand"])
-    _check(source, settings, sorted({offer.agent for offer in offers}))
-    products: Mapping[Product | None, tuple[tuple[Offer, ...], Valuation | None]] = {
-        None: (bidding_order(offers), None)
-    }
+    _check(source, settings, Counter(offer.agent for offer in offers))
+    products: _Products = {None: (bidding_order(offers), None)}
     if settings.product:
         products = _value_products(source, settings, tables, offers, runner)
 
     variants = []
-    for product, (ordered, valuation) in products.items():
-        for closing in dict.fromkeys(settings.closing):
-            for information in dict.fromkeys(settings.information):
-                by_chance = always_drawn or settings.common_value or closing == "fill" or valuation
-                game = Game(
-                    ordered,
-                    Clock(prices, demand, closing),
-                    frozenset((offer.agent for offer in offers) if settings.learners is None else settings.learners),
-                    information,
-                    settings.epsilon,
-                    settings.episodes,
-                    trials=100 if by_chance else 1,
-                    demand_range=settings.demand_range,
-                    trials_draw_demand=always_drawn,
-                    common_value=settings.common_value,
-                    valuation=valuation,
-                )
-                choices = (
-                    (product, settings.product),
-                    (closing, settings.closing),
-                    (information, settings.information),
-                )
-                name = ", ".join(str(choice) for choice, among in choices if len(set(among)) > 1)
-                variants.append(Variant(name or product or closing, product, game))
+    options = (list(products), list(dict.fromkeys(settings.closing)), list(dict.fromkeys(settings.information)))
+    for product, closing, information in itertools.product(*options):
+        ordered, valuation = products[product]
+        game = Game(
+            ordered,
+            Clock(prices, demand, closing),
+            frozenset((offer.agent for offer in offers) if settings.learners is None else settings.learners),
+            information,
+            settings.epsilon,
+            settings.episodes,
+            trials=100 if always_drawn or settings.common_value or closing == "fill" or valuation else 1,
+            demand_range=settings.demand_range,
+            trials_draw_demand=always_drawn,
+            common_value=settings.common_value,
+            valuation=valuation,
+        )
+        choices = zip((product, closing, information), options, strict=True)
+        name = ", ".join(str(choice) for choice, among in choices if len(among) > 1)
+        variants.append(Variant(name or product or closing, product, game))
     return variants
 
 
-def _check(source: Source, settings: Settings, agents: Sequence[str]) -> None:
+def _check(source: Source, settings: Settings, plants: Mapping[str, int]) -> None:
+    agents = sorted(plants)
+    held = [plants.get(agent, 0) + 1 for agent in (agents if settings.learners is None else settings.learners)]
+    if (size := 3 * len(settings.round_prices) * sum(held) * max(held, default=0)) > MAX_Q_VALUES:
+        problem = f"The learners would need {size:,} Q values, and the limit is {MAX_Q_VALUES:,}"
+        source.refuse(problem, "Use fewer rounds or learners, or join similar plants into one")
     for learner in settings.learners or ():
         if learner not in agents:
             remedy = suggest(learner, spellings(dict.fromkeys(agents, ())), f"The agents are {some(agents)}")
@@ -120,7 +121,7 @@ def _check(source: Source, settings: Settings, agents: Sequence[str]) -> None:
 
 def _value_products(
     source: Source, settings: Settings, tables: Mapping[str, list[Row]], offers: list[Offer], runner: Runner
-) -> dict[Product | None, tuple[tuple[Offer, ...], Valuation | None]]:
+) -> _Products:
     """Each product's offers, at the sincere prices that the spot market gives them."""
     assert settings.spot
     _check_new_plants(source, tables["offers"], tables["plants"])
@@ -131,7 +132,7 @@ def _value_products(
     built = np.ones((len(sets.built), len(market.fleet.names)))
     built[:, plants] = sets.built
     cleared = simulate_in_jobs(market, built, runner)
-    products: dict[Product | None, tuple[tuple[Offer, ...], Valuation | None]] = {}
+    products: _Products = {}
     for product in settings.product:
         valuation = value(offers, sets, market, cleared, settings.spot.strike_price if product == "option" else None)
         priced = [replace(o, price=p) for o, p in zip(offers, valuation.sincere_price.tolist(), strict=True)]

@@ -14,7 +14,8 @@ from despacho.strategy.inputs import AGENT, CAPACITY, COST, PLANT, Source, by, n
 from despacho.strategy.spot.clearing import Fleet
 from despacho.strategy.spot.market import SpotMarket
 
-MAX_CLEARINGS = 30_000_000
+MAX_LEVELS = 2_000_000  # of load, over all the years
+MAX_CLEARINGS = 30_000_000  # over all the outcomes of an auction
 _SEASON = Column("season", "name", "a part of the year", aliases=("estación", "temporada", "month", "mes"))
 _SHARE = number("availability", "the share of capacity available", "disponibilidad", maximum=1)
 PLANTS = Table(
@@ -72,7 +73,7 @@ def read_market(
     )
     seasons, years = _names(load, "season"), _names(series, "year")
     demand, hours = _load_curves(load, seasons)
-    check_size(source, len(years) * max(uncertainty.draws, 1) * demand.size)
+    check_size(source, len(years) * max(uncertainty.draws, 1) * demand.size, MAX_LEVELS)
     share = np.tile([row["availability"] for row in plants], (len(years), len(seasons), 1))
     for row in sorted(series, key=lambda row: (row["year"] is not None, row["season"] is not None)):
         year = slice(None) if row["year"] is None else years.index(row["year"])
@@ -91,9 +92,9 @@ def read_market(
     return SpotMarket(fleet, years, seasons, share, demand, hours, np.array([row["fixed_cost"] for row in plants]))
 
 
-def check_size(source: Source, clearings: int) -> None:
-    if clearings > MAX_CLEARINGS:
-        problem = f"This would take {clearings:,} spot clearings, and the limit is {MAX_CLEARINGS:,}"
+def check_size(source: Source, clearings: int, limit: int = MAX_CLEARINGS) -> None:
+    if clearings > limit:
+        problem = f"This would take {clearings:,} spot clearings, and the limit is {limit:,}"
         source.refuse(problem, "Use fewer draws, years or levels of load")
     source.findings.raise_faults()
 
