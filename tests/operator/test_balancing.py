@@ -91,6 +91,12 @@ def test_steps_priority_and_short_periods():
     }
 
 
+def test_one_peso_outweighs_priority_among_offers_from_nothing_to_a_million():
+    offers = {"A": 0, "B": 0, "C": 0, "D": 1_000_001, "E": 1_000_000, "F": 1_000_000}
+    day = scenario([unit(name, 10) for name in offers], offers, [25], rationing_cost=2e6)
+    assert {i.unit: i.mwh for i in balanced(day, [18]).instructions} == {"C": 5, "E": 10, "F": 3}
+
+
 @pytest.mark.parametrize(
     ("fields", "tables", "mwh"),
     [

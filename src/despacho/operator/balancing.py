@@ -136,7 +136,8 @@ class _Problem:
     def put_in_order(self) -> None:
         for kinds in LAST_RESORT_FIRST:
             self._minimise(quicksum(mw for (_, _, kind), mw in self.units.instructed.items() if kind in kinds))
-        self._minimise(_cost_per_h(self.units), keep=False)
+        self._minimise(_cost(self.units))
+        self._minimise(_rank(self.units), keep=False)
 
     def _minimise(self, goal: Any, keep: bool = True, gap: float = 0.0) -> float:
         if is_constant(goal):
@@ -151,15 +152,17 @@ class _Problem:
             model.reached.add(goal <= least)
         return least
 
-    def _solve(self, gap: float) -> float:
+    def _solve(self, gap: float, ease_mw: float = 1e-6) -> float:
         model = self.lp.model
         try:
             outcome = solve_model(model, gap, self.time_limit)
         except InfeasibleError:
-            # An earlier goal was reached only within the solver's tolerance: hold it to within noise instead.
+            if ease_mw > 10 * NOISE_MW:
+                raise
+            # An earlier goal was reached only within the solver's tolerance, so it is held a little more loosely.
             for row in model.reached.values():
-                row.set_value(row.body <= row.ub + NOISE_MW / 20)
-            outcome = solve_model(model, gap, self.time_limit)
+                row.set_value(row.body <= row.ub + ease_mw)
+            return self._solve(gap, 8 * ease_mw)
         if outcome.gap > gap + 1e-4:
             self.warnings.add("The time limit ended the search, so better instructions may exist.")
         return outcome.objective
@@ -172,14 +175,18 @@ def _switching(lp: Adjustments, units: UnitMoves) -> Any:
     return periods + quicksum(cost * amount for cost, amount in units.switching_costs) / (4 * dearest or 1.0)
 
 
-def _cost_per_h(units: UnitMoves) -> Any:
-    """Offers, tilted by far less than any two of them differ so that equal ones go by priority and then by name."""
+def _cost(units: UnitMoves) -> Any:
+    """At offers, in hundredths of the dearest: prices in pesos are too large for a row."""
+    dearest = max((abs(price) for _, price, _ in units.priced), default=0.0)
+    return quicksum(100 * price / dearest * mw for _, price, mw in units.priced if price)
+
+
+def _rank(units: UnitMoves) -> Any:
+    """Equal offers are raised by priority and then by name, and lowered the other way round."""
     fleet = units.stages[-1].scenario.units
     order = sorted(range(len(fleet)), key=lambda row: (fleet[row].priority, fleet[row].name))
-    prices = np.unique([price for _, price, _ in units.priced])
-    step = np.diff(prices).min(initial=np.abs(prices).max(initial=1.0))
-    tilt = {row: rank * step / (100 * len(fleet)) for rank, row in enumerate(order)}
-    return quicksum(float(price + tilt[row]) * mw for row, price, mw in units.priced)
+    rank = {row: place for place, row in enumerate(order, start=1)}
+    return quicksum(rank[row] * mw for row, _, mw in units.priced)
 
 
 def _instructions(units: UnitMoves) -> Iterator[Instruction]:

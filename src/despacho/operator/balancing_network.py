@@ -27,6 +27,7 @@ class NetworkMoves:
             self._schedule(t)
             self._period(t, short_mw[:, t])
             self._area_minimums(t)
+        self.accepted_mw = self.scheduled_mw  # the last injections that broke no limit
 
     def _schedule(self, t: int) -> None:
         """Scheduled injections are read off the published flows."""
@@ -76,10 +77,14 @@ class NetworkMoves:
                 self.held.add(loading.limit)
                 moved = quicksum(factors[bus] * x for bus, x in changes.items() if abs(factors[bus]) > 1e-9)
                 flow = float(factors @ self.scheduled_mw[:, t])
+                # Flows that passed within the margin stay allowed, or a goal already reached could be lost.
+                accepted = float(factors @ self.accepted_mw[:, t])
                 if not is_constant(moved):
-                    self.lp.model.rows.add(moved <= max(loading.limit_mw - flow, 0.0))
+                    self.lp.model.rows.add(moved <= max(loading.limit_mw, flow, accepted) - flow)
                     if loading.limit.kind != "interface":
-                        self.lp.model.rows.add(-moved <= max(loading.limit_mw + flow, 0.0))
+                        self.lp.model.rows.add(-moved <= max(loading.limit_mw, -flow, -accepted) + flow)
+        if len(self.held) == before:
+            self.accepted_mw = injections
         return len(self.held) > before
 
 
