@@ -1,6 +1,6 @@
 """Chain a month of the example, invoice it, and print the memory in use as the days go by.
 
-python benchmarks/month.py [--days 31] [--gap 0.0001] [--scenario scenarios/colombia]
+python benchmarks/month.py [--days 31] [--gap FRACTION] [--scenario scenarios/colombia]
 """
 
 import argparse
@@ -20,7 +20,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--scenario", type=Path, default=EXAMPLE)
     parser.add_argument("--days", type=int, default=31)
-    parser.add_argument("--gap", type=float, default=1e-4)
+    parser.add_argument("--gap", type=float, help="default: the scenario's own")
     args = parser.parse_args()
     resident_mb: dict[tuple[str, int | None], float] = {}
 
@@ -29,7 +29,7 @@ def main() -> None:
         print(f"{update.task} {update.done}: {resident_mb[update.task, update.done]:.0f} MB", file=sys.stderr)
 
     with tempfile.TemporaryDirectory() as scratch:
-        settings = {"date": "2026-01-01", "solver.gap": args.gap}
+        settings = {"date": "2026-01-01"} | ({} if args.gap is None else {"solver.gap": args.gap})
         month = batch(args.scenario, scratch, chain=True, days=args.days, overrides=settings, progress=watch)
         for place, error in month.failures.items():
             sys.exit(f"{place} failed: {error}")

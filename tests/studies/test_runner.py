@@ -58,6 +58,18 @@ def test_workers_are_other_processes_and_none_is_left_behind():
     assert not ids & {child.pid for child in multiprocessing.active_children()}
 
 
+def test_giving_up_stops_the_job_in_hand(tmp_path):
+    flag = tmp_path / "flag"
+
+    def interrupt(update):
+        if flag.exists():
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        map_jobs(jobs.hang_once, [(3, str(flag)), (1, "")], workers=2, progress=interrupt)
+    assert int(flag.read_text()) not in {child.pid for child in multiprocessing.active_children()}
+
+
 def test_a_job_that_kills_its_process_fails_alone():
     ended = {done.job: done for done in run_jobs(jobs.die_on_seven, [6, 7, 8, 9], workers=2)}
     assert "died" in str(ended.pop(7).error)

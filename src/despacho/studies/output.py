@@ -3,13 +3,15 @@
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from despacho.files.write import write_csv
 from despacho.reports.page import Page, Table, write_page
 from despacho.reports.sheets import Sheet, write_workbook
 from despacho.runs.output import output_folder
+
+if TYPE_CHECKING:  # a batch's workers load this module, and need no pandas
+    import pandas as pd
 
 
 def study_folder(out: str | Path | None, kind: str, force: bool) -> AbstractContextManager[Path | None]:
@@ -17,11 +19,11 @@ def study_folder(out: str | Path | None, kind: str, force: bool) -> AbstractCont
     return nullcontext() if out is None else output_folder(out, kind, force)
 
 
-def write_frame(frame: pd.DataFrame, path: Path) -> None:
+def write_frame(frame: "pd.DataFrame", path: Path) -> None:
     write_csv(path, list(frame.columns), Table.from_frame(frame).rows)
 
 
-def write_study(folder: Path, frames: Mapping[str, pd.DataFrame], page: Page) -> None:
+def write_study(folder: Path, frames: Mapping[str, "pd.DataFrame"], page: Page) -> None:
     for name, frame in frames.items():
         write_frame(frame, folder / f"{name}.csv")
     sheets = [Sheet(name, [Table.from_frame(frame, decimals=None)]) for name, frame in frames.items()]

@@ -16,6 +16,7 @@ from despacho.domain import DespachoError
 from despacho.studies.runner.jobs import Outcome, attempt
 
 _TRIES = 2
+_GRACE_SECONDS = 3  # for a process to remove its scratch files and locks
 _DIED = (
     f"The worker process died on this job {_TRIES} times. It may have run out of memory: try fewer workers. "
     'A script that starts workers must do so under `if __name__ == "__main__":`.'
@@ -90,6 +91,10 @@ class Processes:
         return None
 
     def close(self) -> None:
+        for pipe, process in self._processes.items():
+            pipe.close()  # which is how an idle process learns that there is no more
+            if pipe in self._busy:
+                process.terminate()
         for pipe in list(self._processes):
             self._stop(pipe)
 
@@ -110,6 +115,7 @@ class Processes:
 
     def _stop(self, pipe: Any) -> None:
         process = self._processes.pop(pipe)
+        process.join(_GRACE_SECONDS)
         process.kill()
         process.join()
         pipe.close()
@@ -129,6 +135,7 @@ def _one_thread_each() -> Iterator[None]:
 
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C the parent stops us
-    with suppress(EOFError, OSError):  # the parent has gone
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(EOFError, OSError, KeyboardInterrupt):
         while True:
             pipe.send(attempt(*pipe.recv()))
