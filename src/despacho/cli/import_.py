@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from despacho.cli import import_xm
 from despacho.cli.common import Force
 from despacho.cli.console import say
 
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 app = typer.Typer(help="Convert other formats into a scenario.", no_args_is_help=True, rich_markup_mode=None)
 
 NewScenario = Annotated[Path, typer.Option("-o", "--out", metavar="SCENARIO", help="The folder to write.")]
+
+app.command("xm")(import_xm.command)
 
 
 @app.command("pglib-uc")

@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from despacho.studies.backtests.scores import Backtest as Backtest
+    from despacho.studies.backtests.study import backtest as backtest
     from despacho.studies.batches.study import Batch as Batch
     from despacho.studies.batches.study import batch as batch
     from despacho.studies.designs.comparison import Comparison as Comparison
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from despacho.studies.sizing.study import size_reserves as size_reserves
 
 _MODULES = {
+    "Backtest": "backtests.scores",
     "Batch": "batches.study",
     "Comparison": "designs.comparison",
     "ForecastErrors": "forecasts",
@@ -28,6 +31,7 @@ _MODULES = {
     "ReserveMethod": "sizing.requirement",
     "ReserveSizing": "sizing.requirement",
     "auction": "long_term",
+    "backtest": "backtests.study",
     "batch": "batches.study",
     "compare": "designs.study",
     "invoice": "invoices.study",

@@ -1,0 +1,1 @@
+"""The files that XM, the Colombian operator, publishes."""

@@ -1,0 +1,1 @@
+"""Our price dispatch against the price that XM published."""
