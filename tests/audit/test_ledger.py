@@ -139,10 +139,33 @@ def random_actuals(dice, last):
     )
 
 
+def with_dust(dice, day):
+    """Prices in pesos, and quantities that miss a limit by about the noise threshold."""
+
+    def dusty(mw):
+        return mw + dice.series(day.periods, [0, 0, 3e-7, 0.0004, 0.001, 0.0012, 1 / 3])
+
+    rules = day.settings.rules.model_copy(update={"rationing_cost": 1_512_345.67})
+    areas = {area: dusty(mw) for area, mw in day.network.area_minimum_mw.items()}
+    return replace(
+        day,
+        settings=day.settings.model_copy(update={"rules": rules}),
+        offers=tuple(
+            tuple(tuple(step._replace(price=step.price * 9876.543) for step in offer) for offer in row)
+            for row in day.offers
+        ),
+        demands=tuple(replace(demand, mw=dusty(demand.mw)) for demand in day.demands),
+        reserve_requirement_mw={product: dusty(mw) for product, mw in day.reserve_requirement_mw.items()},
+        network=replace(day.network, area_minimum_mw=areas),
+    )
+
+
 @pytest.mark.parametrize("seed", seeds(12))
 def test_random_settled_days_raise_no_alarm(seed):
     dice = Dice(seed)
     day = with_trade(dice, random_day(seed))
+    if seed % 2:
+        day = with_dust(dice, day)
     try:
         stages = [clear_day_ahead(day)]
         for first_period in day.settings.rules.session_starts:

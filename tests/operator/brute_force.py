@@ -224,6 +224,8 @@ class BruteForce:
         rows = list(self.rows)
         for i, row in enumerate(on):
             rows += self.unit_rows(i, [self.can_run(i, p) if self.is_plain(i) else row[p] for p in self.periods])
-        whole, index = self.solve(rows), self.requirement_row[product, t]
-        rows[index] = rows[index][0], rows[index][1] - step, rows[index][2] - step
-        return (whole - self.solve(rows)) / step / self.hours
+        index, costs = self.requirement_row[product, t], []
+        for _ in range(2):  # both just under the requirement, clear of any corner that rounding puts beside it
+            rows[index] = rows[index][0], rows[index][1] - step, rows[index][2] - step
+            costs.append(self.solve(rows))
+        return (costs[0] - costs[1]) / step / self.hours

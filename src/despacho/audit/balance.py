@@ -34,6 +34,13 @@ class Injections:
         self.net_mw = supply - self.demand_mw - self.export_mw - self.surplus_mw
         self.tolerance_mw = TOLERANCE_MW + ROUNDING * (len(scenario.units) + len(links) + len(self.buses))
 
+        minimums = scenario.network.area_minimum_mw if binding else {}
+        self.areas = list(minimums)
+        self.unmet_mw = np.zeros((len(minimums), periods))
+        for row, (area, mw) in enumerate(minimums.items()):
+            inside = self.generation_mw[[bus.area == area for bus in scenario.network.buses]].sum(axis=0)
+            self.unmet_mw[row] = np.maximum(mw[plan.horizon] - inside, 0.0)
+
     def _by_bus(self, buses: Iterable[str], mw: Floats) -> Floats:
         if self._index is None:
             return mw.sum(axis=0, keepdims=True)

@@ -45,7 +45,8 @@ def cost_of(stage: Stage, fleet: Fleet, plan: Schedule, books: Books, at: Inject
     energy += sum(unserved) * rules.rationing_cost
     rounded = (np.abs(fleet.steps.price).max(axis=0) * plan.on).sum() + np.abs(link_price).sum()
     rounded += (len(unserved) + 1) * rules.rationing_cost
-    unlisted = np.minimum(np.abs(at.net_mw.sum(axis=0)), NOISE_MW).sum() * rules.rationing_cost
+    gaps = np.abs(np.vstack([at.net_mw.sum(axis=0), at.unmet_mw - plan.shortfall_mw("area_minimum", at.areas)]))
+    unlisted = np.minimum(gaps, NOISE_MW).sum() * rules.rationing_cost
 
     reserves = 0.0
     for product, book in books.items():

@@ -36,7 +36,7 @@ def check_network(stage: Stage, plan: Schedule, at: Injections, findings: Findin
     lines.equal(stated, flows, "a flow of {} MW is stated, but the injections give {} MW", at.tolerance_mw)
     lines.flag(np.abs(flows) > limit + at.tolerance_mw, "carries {} MW, past its limit of {} MW", flows, limit)
     _interfaces(network, plan, flows, at.tolerance_mw, findings)
-    _area_minimums(network, plan, at, findings)
+    _area_minimums(plan, at, findings)
 
 
 def _interfaces(network: Network, plan: Schedule, flows: Floats, tolerance_mw: float, findings: Findings) -> None:
@@ -60,15 +60,10 @@ def _interfaces(network: Network, plan: Schedule, flows: Floats, tolerance_mw: f
     findings.flag(net > limit + tolerance_mw, "carries {} MW, past its limit of {} MW", net, limit)
 
 
-def _area_minimums(network: Network, plan: Schedule, at: Injections, findings: Findings) -> None:
-    areas = list(network.area_minimum_mw)
-    if not areas:
-        return
-    members = np.array([[bus.area == area for bus in network.buses] for area in areas])
-    minimum = np.array([network.area_minimum_mw[area][plan.horizon] for area in areas])
-    findings.by(f"area {area}" for area in areas).equal(
-        plan.shortfall_mw("area_minimum", areas),
-        np.maximum(minimum - members @ at.generation_mw, 0.0),
+def _area_minimums(plan: Schedule, at: Injections, findings: Findings) -> None:
+    findings.by(f"area {area}" for area in at.areas).equal(
+        plan.shortfall_mw("area_minimum", at.areas),
+        at.unmet_mw,
         "{} MW of its minimum generation are listed as unmet, but {} MW are",
         at.tolerance_mw,
     )

@@ -9,8 +9,8 @@ from despacho.audit.findings import ROUNDING, Findings, figure
 from despacho.audit.ledger.dues import Dues
 from despacho.domain import Contract, Floats, Run
 
-COVERED_MWH = 1e-8
-"""Demand uncovered by less than this is an artefact of floating point."""
+COVERED_MWH = 0.4999 * ROUNDING
+"""What a contract leaves uncovered counts only if it shows in six decimals."""
 
 
 def contracts(dues: Dues, run: Run, demand_mwh: Mapping[str, Floats], findings: Findings) -> None:
@@ -37,18 +37,22 @@ def contracts(dues: Dues, run: Run, demand_mwh: Mapping[str, Floats], findings: 
     findings.add_each(texts)
 
 
+def _left(mwh: float) -> float:
+    return mwh if mwh > COVERED_MWH else 0.0
+
+
 def _assign(held: Sequence[Contract], t: int, uncovered: float, hours: float) -> Iterator[tuple[Contract, float]]:
     held = sorted((c for c in held if c.mw[t] > 0), key=lambda c: (c.kind != "take_or_pay", c.price[t], c.name))
     as_demanded = defaultdict(list)
     for contract in held:
         if contract.kind == "as_demanded":
             as_demanded[contract.price[t]].append(contract)
-        elif contract.kind == "take_or_pay" or uncovered > COVERED_MWH:
-            uncovered -= contract.mw[t] * hours
+        elif contract.kind == "take_or_pay" or uncovered > 0:
+            uncovered = _left(uncovered - contract.mw[t] * hours)
             yield contract, contract.mw[t] * hours
     for equals in as_demanded.values():
         offered = sum(contract.mw[t] for contract in equals) * hours
-        taken = min(offered, max(uncovered, 0.0))
-        uncovered -= taken
+        taken = min(offered, uncovered)
+        uncovered = _left(uncovered - taken)
         for contract in equals:
             yield contract, contract.mw[t] * hours * taken / offered
