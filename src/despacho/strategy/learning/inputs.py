@@ -77,6 +77,7 @@ def read_variants(source: Source, settings: Settings, runner: Runner) -> list[Va
 
     variants = []
     options = (list(products), list(dict.fromkeys(settings.closing)), list(dict.fromkeys(settings.information)))
+    varied = [len(choices) > 1 for choices in (products, set(settings.closing), set(settings.information))]
     for product, closing, information in itertools.product(*options):
         ordered, valuation = products[product]
         game = Game(
@@ -92,8 +93,7 @@ def read_variants(source: Source, settings: Settings, runner: Runner) -> list[Va
             common_value=settings.common_value,
             valuation=valuation,
         )
-        choices = zip((product, closing, information), options, strict=True)
-        name = ", ".join(str(choice) for choice, among in choices if len(among) > 1)
+        name = ", ".join(map(str, itertools.compress((product, closing, information), varied)))
         variants.append(Variant(name or product or closing, product, game))
     return variants
 
