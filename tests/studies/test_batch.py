@@ -93,12 +93,13 @@ def test_variants_of_a_repeated_day_each_have_a_chain(tmp_path):
 
 def test_a_finished_day_is_not_held_in_memory(tmp_path):
     def alive(update):
-        gc.collect()
-        counts.append(sum(type(thing) in (Run, Stage, Scenario, Order, Delivery) for thing in gc.get_objects()))
+        if update.done in (1, 3):
+            gc.collect()
+            counts[update.done] = sum(type(x) in (Run, Stage, Scenario, Order, Delivery) for x in gc.get_objects())
 
-    counts = []
-    batch(two_units(tmp_path / "day"), tmp_path / "out", chain=True, days=5, progress=alive)
-    assert counts[4] <= counts[2]
+    counts = {}
+    batch(two_units(tmp_path / "day"), tmp_path / "out", chain=True, days=4, progress=alive)
+    assert counts[3] <= counts[1]
 
 
 def test_a_cluster_gets_no_paths_and_survives_a_killed_worker(cluster, tmp_path, monkeypatch):

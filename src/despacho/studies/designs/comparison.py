@@ -66,8 +66,11 @@ def _mean(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 
 def _doubts(table: pd.DataFrame) -> list[str]:
     doubts = []
-    if "largest_gap" in table and (gap := table.largest_gap.max()) > 0.001:
-        doubts.append(f"A dispatch stopped at a gap of {gap:.2%}: a smaller difference may be the solver's doing.")
+    if "largest_gap" in table and (gap := table.largest_gap.max()) > 1e-4:
+        doubts.append(
+            f"A dispatch stopped at a gap of {gap:.2%}. Schedules that close in cost can differ by several percent "
+            "in their MPO: tighten --gap before relying on a difference in prices."
+        )
     if "rationed_mwh" in table and (rationed := (table.rationed_mwh > 0).sum()):
         doubts.append(f"Demand is rationed in {rationed} of the cases, which can move their prices a long way.")
     return doubts

@@ -39,6 +39,8 @@ def run_jobs(
     follow from one just yielded. Closing the generator stops the work in hand.
     """
     total = len(jobs) if total is None and isinstance(jobs, Sized) else total
+    if total == 0:
+        return
     fresh, tickets = iter(jobs), count()
     follow_ups: deque[Job] = deque()
     running: dict[int, Job] = {}
