@@ -297,6 +297,12 @@ def test_a_table_s_unit_and_order_of_dates_are_never_guessed(tmp_path):
         read("p.csv", ("Sistema", 80, DATE), ("Sistema", 81, DATE))
 
 
+def test_a_retailer_with_no_name_is_not_taken_for_the_whole_system(tmp_path):
+    table = sample.retailers_workbook(tmp_path / "d.xlsx", (DATE, "NORC", "REGULADO", 9), (DATE, "", "REGULADO", 1))
+    with pytest.raises(InputError, match="row 4, column 2: The name is blank"):
+        read_history(table, "demand")
+
+
 def test_no_damage_gives_anything_but_a_scenario_or_a_refusal(source):
     write(source, {"DemaReal.csv": client_table(("Sistema", 240_000, DATE))})
     originals = {path: path.read_bytes() for path in sorted(source.iterdir())}

@@ -82,6 +82,13 @@ def test_a_day_that_cannot_run_is_named_and_stops_no_other(tmp_path, capsys):
         backtest(tmp_path / "xm", first=NEXT_DAY)
 
 
+def test_a_named_file_adds_its_own_day_alone(tmp_path):
+    first, second = recent_day(tmp_path / "a", published=OURS), tmp_path / "b"
+    for date in (NEXT_DAY, NEXT_DAY + datetime.timedelta(7)):
+        recent_day(second, date, published=OURS)
+    assert backtest([first, second / "OFEI0306.txt"]).days.date.tolist() == ["2031-03-05", "2031-03-06"]
+
+
 def test_workers_give_the_same_hours(tmp_path):
     for date in (DATE, NEXT_DAY):
         recent_day(tmp_path / str(date), date, published=OURS)

@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,16 +48,16 @@ class Archive:
         self._tables: dict[Kind, list[Path]] = defaultdict(list)
         self._lists: list[Path] = []
         self._read: dict[tuple[Path, Kind], History] = {}
-        self._named_offers: list[Path] = []
-        for path in {path.resolve(): path for source in sources for path in self._files(source)}.values():
+        asked = {path.resolve(): path for source in sources for path in _files(source)}
+        self._offers = [path for path in asked.values() if _is_offers(path)]
+        # A file of offers that is named by itself brings its companions, but not the other days beside it.
+        beside = {path.resolve(): path for source in sources if _is_offers(source) for path in _under(source.parent, 0)}
+        for path in (asked | beside).values():
             self._file(path)
 
     def days(self) -> list[Day]:
         """A day for each file of offers; with none, for each date of the tables of availability."""
-        paths = self._named_offers or [
-            p for key, found in self._daily.items() if key[0] in ("ofei", "dofe") for p in found
-        ]
-        days = [Day(self._date(path), path.parent, path) for path in paths]
+        days = [Day(self._date(path), path.parent, path) for path in self._offers]
         if not days:
             tables = [(path.parent, self.history(path, "availability")) for path in self._tables["availability"]]
             days = list({date: Day(date, folder) for folder, table in tables for date in table.days}.values())
@@ -86,17 +86,6 @@ class Archive:
         """The list of plants that lies beside a table, or else in the archive."""
         lists = [path for path in children(beside.parent) if _is_resource_list(path)] or self._lists
         return read_resources(lists[0]) if lists else {}
-
-    def _files(self, source: Path) -> Iterator[Path]:
-        if not source.exists():
-            raise InputError(Fault(str(source), "There is no such folder or file", "Check the path"))
-        if source.is_dir():
-            yield from _under(source, _DEPTH)
-        elif (key := _daily_key(source)) and key[0] in ("ofei", "dofe"):
-            self._named_offers.append(source)
-            yield from _under(source.parent, 0)
-        else:
-            yield source
 
     def _file(self, path: Path) -> None:
         if key := _daily_key(path):
@@ -129,6 +118,12 @@ class Archive:
         return f": {'; '.join(held)}" if held else ""
 
 
+def _files(source: Path) -> Iterable[Path]:
+    if not source.exists():
+        raise InputError(Fault(str(source), "There is no such folder or file", "Check the path"))
+    return _under(source, _DEPTH) if source.is_dir() else [source]
+
+
 def _under(folder: Path, depth: int) -> Iterator[Path]:
     for path in children(folder):
         if path.is_dir():
@@ -140,6 +135,11 @@ def _under(folder: Path, depth: int) -> Iterator[Path]:
 def _daily_key(path: Path) -> tuple[str, int, int] | None:
     match = _DAILY.fullmatch(fold(file_entry(path, "").name))
     return (match[1], int(match[2]), int(match[3])) if match else None
+
+
+def _is_offers(path: Path) -> bool:
+    key = _daily_key(path)
+    return key is not None and key[0] in ("ofei", "dofe") and path.is_file()
 
 
 def _is_resource_list(path: Path) -> bool:

@@ -58,6 +58,8 @@ def _named_rows(grid: Grid) -> dict[str, Floats]:
     rows: dict[str, Floats] = {}
     for line in _past_titles(grid):
         name = cell_text(line[1][0])
+        if not name:
+            raise grid.error("The name is blank", GET_AGAIN, line[0], 0)
         if name in rows:
             raise grid.error(f"{quote(name)} is given twice", "Keep one of its rows", line[0])
         rows[name] = grid.hourly(line, 1)

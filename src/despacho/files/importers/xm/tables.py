@@ -77,12 +77,7 @@ def read_history(path: Path, kind: Kind) -> History:
     """kWh and kW become MW, and COP/kWh becomes COP/MWh, unless the name, title or header says MW."""
     grid = Grid(path)
     top, header = _header(grid, ("fecha", "date"))
-    lines = grid.lines[top + 1 :]
-    hours = _hour_columns(header)
-    daily = [index for start in _OFFER_COLUMNS for index, name in enumerate(header) if name.startswith(start)]
-    if not hours and not (daily and kind == "offers"):
-        problem = f"The header lacks the {HOURS} hours of a table of {CONTENTS[kind]}"
-        raise grid.error(problem, "They run from 0 to 23, or from Values_Hour01 to Values_Hour24", grid.lines[top][0])
+    lines, columns = grid.lines[top + 1 :], _Columns(grid, top, header, kind)
     words = " ".join([path.stem, *(cell_text(cell) for _, cells in grid.lines[: top + 1] for cell in cells)])
     in_kilo = not re.search(r"(?<![a-z])mwh?(?![a-z])", words, re.IGNORECASE)
     is_price = kind in ("offers", "published")
@@ -92,21 +87,15 @@ def read_history(path: Path, kind: Kind) -> History:
     agents: dict[str, str] = {}
     seen: dict[tuple[object, ...], int] = {}
     for line, date in zip(lines, grid.dates(lines, _column(header, "fecha", "date")), strict=True):
-        name = _text(line, _column(header, *_NAME_COLUMNS)) or WHOLE_SYSTEM
-        market = _text(line, _column(header, "mercado", "valuesmarkettype"))
-        if (first := seen.setdefault((date, name, market), line[0])) != line[0]:
+        name, values = columns.read(line)
+        if (first := seen.setdefault((date, name, _text(line, columns.market)), line[0])) != line[0]:
             raise grid.error(f"{quote(name)} on {date} is also in row {first}", "Keep one version of it", line[0])
-        # An agent's row is blank in the hours in which it has nothing; the system's never is.
-        values = _values(grid, line, hours, daily, None if name == WHOLE_SYSTEM else math.nan)
         if np.isnan(values).all():
             continue
-        if is_price and np.isnan(values).any():
-            raise grid.error(f"{quote(name)} has a price in some hours only", GET_AGAIN, line[0])
-        if is_price and in_kilo and values.min() > _HIGHEST_COP_PER_KWH:
-            problem = f"{values[0]:,.0f} cannot be a price in COP/kWh"
-            raise grid.error(problem, "If the table is in COP/MWh, put MWh in its name or title", line[0])
+        if is_price:
+            _check_price(grid, line[0], values, in_kilo)
         days[date][name] = (days[date].get(name, 0) + np.nan_to_num(values) * scale).round(6)
-        agents[name] = _text(line, _column(header, "codigoagente"))
+        agents[name] = _text(line, columns.agent)
     if not days:
         raise grid.error("The table has no values under its header", "Get it again from XM")
     return History(str(path), kind, dict(days), agents)
@@ -118,6 +107,33 @@ def read_resources(path: Path) -> dict[str, Resource]:
     top, header = _header(grid, ("valuesname",))
     code, *others = (_column(header, f"values{name}") for name in ("code", "name", "companycode"))
     return {_text(line, code): Resource(*(_text(line, each) for each in others)) for line in grid.lines[top + 1 :]}
+
+
+class _Columns:
+    """Where a table keeps each thing. Sinergox gives an offer one price for the day, and all else by hour."""
+
+    def __init__(self, grid: Grid, top: int, header: list[str], kind: Kind) -> None:
+        self._grid, self._name, self._hours = grid, _column(header, *_NAME_COLUMNS), _hour_columns(header)
+        self._daily = [index for start in _OFFER_COLUMNS for index, name in enumerate(header) if name.startswith(start)]
+        self.market, self.agent = _column(header, "mercado", "valuesmarkettype"), _column(header, "codigoagente")
+        row = grid.lines[top][0]
+        if not self._hours and not (self._daily and kind == "offers"):
+            problem = f"The header lacks the {HOURS} hours of a table of {CONTENTS[kind]}"
+            raise grid.error(problem, "They run from 0 to 23, or from Values_Hour01 to Values_Hour24", row)
+        if self._name < 0 and (self.market >= 0 or kind in ("offers", "availability")):
+            remedy = "Head it Recurso, Codigo Comercializador or Values_code"
+            raise grid.error("No column names the plant or retailer", remedy, row)
+
+    def read(self, line: Line) -> tuple[str, Floats]:
+        """A name and its hours. A blank is NaN: an agent's row has them where it has nothing, the system's never."""
+        name = _text(line, self._name) if self._name >= 0 else WHOLE_SYSTEM
+        if not name:
+            raise self._grid.error("The name is blank", GET_AGAIN, line[0], self._name)
+        blank = None if name == WHOLE_SYSTEM else math.nan
+        if self._hours:
+            return name, np.array([self._grid.number(line, column, blank) for column in self._hours])
+        prices = (self._grid.number(line, column, math.nan) for column in self._daily)
+        return name, np.full(HOURS, next((price for price in prices if not math.isnan(price)), math.nan))
 
 
 def _header(grid: Grid, headings: tuple[str, ...]) -> tuple[int, list[str]]:
@@ -135,11 +151,12 @@ def _hour_columns(header: list[str]) -> list[int]:
     return [index for _, index in hours] if whole else []
 
 
-def _values(grid: Grid, line: Line, hours: list[int], daily: list[int], blank: float | None) -> Floats:
-    if hours:
-        return np.array([grid.number(line, column, blank) for column in hours])
-    prices = (grid.number(line, column, math.nan) for column in daily)
-    return np.full(HOURS, next((price for price in prices if not math.isnan(price)), math.nan))
+def _check_price(grid: Grid, row: int, values: Floats, per_kwh: bool) -> None:
+    if np.isnan(values).any():
+        raise grid.error("The row has a price in some hours only", GET_AGAIN, row)
+    if per_kwh and values.min() > _HIGHEST_COP_PER_KWH:
+        remedy = "If the table is in COP/MWh, put MWh in its name or title"
+        raise grid.error(f"{values[0]:,.0f} cannot be a price in COP/kWh", remedy, row)
 
 
 def _column(header: list[str], *names: str) -> int:
