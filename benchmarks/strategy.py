@@ -32,7 +32,7 @@ sys.path.insert(0, str(ROOT))
 from tests.strategy import plain  # noqa: E402
 
 SIMULATIONS = 30
-PLAIN_SIMULATIONS = 15
+PLAIN_SIMULATIONS = 20
 PLAIN_CLEARINGS = 0.03  # as a share of all
 
 
@@ -43,16 +43,16 @@ def timed(work: Callable[[], Any]) -> tuple[Any, float]:
 
 
 def learning(game: Game) -> tuple[str, float, float, str]:
-    fast = slow = 0.0
+    fast, slow = [], []
     for simulation in range(PLAIN_SIMULATIONS):  # in turns, so that a busy spell slows both
         learnt, seconds = timed(partial(train, game, 1, range(SIMULATIONS)))
-        fast += seconds / PLAIN_SIMULATIONS
+        fast.append(seconds)
         (prices, *_), seconds = timed(partial(plain.train, game, 1, simulation))
-        slow += seconds * SIMULATIONS / PLAIN_SIMULATIONS
+        slow.append(seconds)
         if prices != learnt.prices[:, simulation].tolist():
             sys.exit("The learners' loop and arrays disagree.")
     work = f"{SIMULATIONS} simulations of {game.episodes:,} episodes, {len(game.offers)} plants"
-    return work, fast, slow, f"{PLAIN_SIMULATIONS} simulations"
+    return work, min(fast), min(slow) * SIMULATIONS, f"one simulation; each side's best of {PLAIN_SIMULATIONS}"
 
 
 def spot(game: Game, fraction: float) -> tuple[str, float, float, str]:

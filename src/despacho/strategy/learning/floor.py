@@ -103,10 +103,10 @@ class Floor:
         No state is met twice in an auction, so doing this at the close is the same as doing it round by round.
         """
         moved = (bids.seat > self._empty) & (self._rounds < close.round)
-        made, learners = np.flatnonzero(moved), moved[0].size
+        made, learners = moved.ravel().nonzero()[0], moved[0].size
         then = made + learners  # the same learner, a round later
         state, actions = bids.state.reshape(-1), (bids.seat[:-1] - bids.seat[1:]).reshape(-1)
         targets = self.table.value[state.take(then, mode="clip")]
-        last = np.flatnonzero(~moved.reshape(-1)[then])
+        last = (~moved.ravel()[then]).nonzero()[0]
         targets[last] = close.reward[self.game.learns].reshape(-1)[made[last] % learners]
         self.table.update(state[made], actions[made], targets)

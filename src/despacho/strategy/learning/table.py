@@ -32,7 +32,7 @@ class QTable:
         before, visits = self.value[states], self._best_visits[states] + 1
         after = before + (targets - before) / visits
         overtaken = (after < before) & (after <= self._second[states])
-        others = np.flatnonzero(overtaken | (actions != self.best[states]))
+        others = (overtaken | (actions != self.best[states])).nonzero()[0]
         after[others], visits[others] = self._update_rows(states[others], actions[others], targets[others])
         self.value[states], self._best_visits[states] = after, visits
 
