@@ -56,7 +56,7 @@ class Source:
             meant = [
                 f"This is a folder for: despacho {commands[name]}" for name in commands if settings_file(folder, name)
             ]
-            remedy = meant[0] if meant else "Start from an example: see despacho new --help"
+            remedy = meant[0] if meant else "Start from an example: see despacho new --list"
             raise InputError(Fault(str(folder), f"There is no {file} here", remedy))
         return cls(folder, file, overrides or {})
 
