@@ -16,6 +16,7 @@ from despacho.solver.proof import no_dearer
 
 MOST_CHOICES = 400
 """On/off choices among tied units that are searched. Past that, only identical units are put in order."""
+_WITH_MEMORY = 4  # what a choice counts for when it reaches into other periods
 
 
 def commit_in_order(formulation: Formulation, schedule: Schedule, near_mw: Floats | None = None) -> Schedule:
@@ -24,7 +25,7 @@ def commit_in_order(formulation: Formulation, schedule: Schedule, near_mw: Float
     searched: list[Indices] = []
     on, budget = schedule.on.copy(), MOST_CHOICES
     for group in _groups_out_of_order(formulation, schedule, near_mw):
-        budget -= len(formulation.on[group].variables)
+        budget -= _choices(formulation, group)
         if budget >= 0:
             searched.append(group)
         else:
@@ -65,9 +66,14 @@ def _groups_out_of_order(formulation: Formulation, schedule: Schedule, near_mw: 
             wrong = room_before[:-1] & (output[group[1:]] > NOISE_MW)
         else:
             wrong = np.abs(output[group] - near_mw[group, first:]) > NOISE_MW
-        if wrong.any() and len(formulation.on[group].variables):
+        if wrong.any() and _choices(formulation, group):
             groups.append(group)
-    return sorted(groups, key=lambda group: len(formulation.on[group].variables))
+    return sorted(groups, key=lambda group: _choices(formulation, group))
+
+
+def _choices(formulation: Formulation, group: Indices) -> int:
+    choices = (formulation.on.columns[group] >= 0).sum(axis=1)
+    return int((choices * np.where(formulation.has_memory[group], _WITH_MEMORY, 1)).sum())
 
 
 def _order_twins(formulation: Formulation, group: Indices, on: Flags, *, by_bus: bool) -> None:

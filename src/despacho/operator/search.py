@@ -1,25 +1,34 @@
-"""The staged search for a commitment.
+"""The staged search for a commitment. Each stage runs only if the gap is still open after the one before.
 
-The relaxation gives a bound and most of the commitment; small searches around it give a schedule; the whole
-mixed-integer program is searched only if the two are still too far apart. Only the relaxation and the whole search
-move the bound, so every gap reported is a proof for the whole problem.
+1. For a large fleet, estimate prices; they give a bound, and leave few commitments in doubt.
+2. Solve the relaxation, adding network rows as they break; round it up; dive from it.
+3. Search the whole mixed-integer program from the best schedule so far.
+
+Only relaxations of the whole problem move the bound, so every gap reported is a proof for the whole problem.
+No stage is sized by the clock, so results repeat unless the time limit cuts the search short.
 """
 
 import math
 import time
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
 from despacho.domain import Flags, Floats, NoScheduleError, Progress, Update
+from despacho.operator.core import cores
+from despacho.operator.diving import dive, rounded_up
 from despacho.operator.model.formulation import Formulation
 from despacho.operator.schedule import Schedule, schedule_for
 from despacho.solver.highs import Vertex
 from despacho.solver.problem import Problem, Relaxation
-from despacho.solver.program import Program
 from despacho.solver.proof import is_proved, no_dearer, relative_gap
 
-WHOLE = 1e-6  # a binary this close to 0 or 1 is decided
+LARGE_FLEET = 8000
+"""On/off choices from which estimating prices is quicker than solving the relaxation."""
+
+MOST_CORES = 6
 
 
 class Search:
@@ -46,10 +55,11 @@ class Search:
         self.bound = bound
         for on in starts:
             self._consider(on)
-        relaxed = None if self.finished else self._relax()
-        if relaxed:
-            self._round(relaxed)
-            self._search_whole(relaxed)
+        with suppress(TimeoutError):
+            if not self.finished and len(self.formulation.on.variables) >= LARGE_FLEET:
+                self._relax_cores()
+            if not self.finished and (relaxed := self._relax()):
+                self._search_whole(relaxed)
         if self.best is None or self.bound == -math.inf:
             raise NoScheduleError(self._why_none())
         self._report("done")
@@ -63,48 +73,51 @@ class Search:
         if schedule and not (self.best and no_dearer(self.cost, schedule.cost)):
             self.best = schedule
 
+    def _relax_cores(self) -> None:
+        self._report("relaxation of the units in doubt")
+        for core, vertex, bound in islice(cores(self.formulation, self.problem, self._deadline), MOST_CORES):
+            self.bound = max(self.bound, bound)
+            if is_proved(vertex.objective, self.bound, self._settings.gap):
+                self._consider(rounded_up(self.formulation, vertex.x))
+                self._dive(core, vertex)
+            self._report("relaxation of the units in doubt")
+            if self.finished:
+                return
+
     def _relax(self) -> Vertex | None:
         self._report("relaxation")
-        try:
-            relaxed = Relaxation(self.problem, self.problem.program).solve(self._deadline)
-        except TimeoutError:
-            return None
-        if relaxed:
-            self.bound = max(self.bound, relaxed.objective)
-        return relaxed
+        relaxation = Relaxation(self.problem, self.problem.program)
+        vertex = relaxation.solve(self._deadline)
+        if vertex:
+            self.bound = max(self.bound, vertex.objective)
+            self._consider(rounded_up(self.formulation, vertex.x))
+            self._dive(relaxation, vertex)
+        return vertex
 
-    def _round(self, relaxed: Vertex) -> None:
-        """Fix the commitment where the relaxation is whole and steady, and search the rest."""
-        on = self.formulation.on.values(relaxed.x)
-        undecided = (on > WHOLE) & (on < 1 - WHOLE)
-        if not undecided.any():
-            self._consider(on > 0.5)
-            return
-        if self.finished:
-            return
-        self._report("rounding")
-        switching = np.abs(self.formulation.changes(on)) > WHOLE
-        free = undecided | switching | np.roll(switching, -1, axis=1)
-        variant = self._freeing(free, on)
-        found = self.problem.search(
-            variant, self._settings.gap / 4, self._deadline, watcher=self._proves, mip_max_nodes=200
-        )
-        self._take(found.x)
+    def _dive(self, relaxation: Relaxation, vertex: Vertex) -> None:
+        if not self.finished:
+            self._report("diving")
+            target = self.bound + self._settings.gap * abs(self.bound)
+            self._consider(
+                rounded_up(self.formulation, dive(self.formulation, relaxation, vertex, target, self._deadline).x)
+            )
 
     def _search_whole(self, relaxed: Vertex) -> None:
         while not self.finished:
             self._report("branch and bound")
-            known = len(self.problem.program.rows)
+            known, program = len(self.problem.program.rows), self.problem.program
+            # A binary whose reduced cost alone passes the best schedule's cost cannot be part of a better one.
+            ruled_out = program.integer & (
+                relaxed.objective + np.abs(relaxed.reduced_costs) > self.cost + 1e-7 * abs(self.cost)
+            )
+            variant = program.fixing(ruled_out, relaxed.x[ruled_out].round())
             start = self.best.vertex.x if self.best else None
-            found = self.problem.search(self.problem.program, self._settings.gap, self._deadline, start, self._watch)
-            self.bound = max(self.bound, found.bound) if found.x is not None else self.bound
+            found = self.problem.search(variant, self._settings.gap, self._deadline, start, self._watch)
+            if found.x is not None:
+                self.bound = max(self.bound, min(found.bound, self.cost))
             self._take(found.x)
             if len(self.problem.program.rows) == known:
                 return
-
-    def _freeing(self, free: Flags, on: Floats) -> Program:
-        held = self.formulation.on[~free]
-        return self.problem.program.fixing(held.variables, held.at_variables(on[~free].round()))
 
     def _take(self, x: Floats | None) -> None:
         if x is not None:

@@ -16,7 +16,7 @@ class Compiled:
     def __init__(self, model: Any) -> None:
         form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.EXTENDED_MIXED_STANDARD_FORM)
         self.variables: list[Any] = form.columns
-        self._row = {id(row.constraint): index for index, row in enumerate(form.rows)}
+        self._row = {id(row.constraint.expr): index for index, row in enumerate(form.rows)}
         self._column = {id(variable): index for index, variable in enumerate(self.variables)}
 
         rhs = np.asarray(form.rhs, dtype=float)
@@ -41,6 +41,6 @@ class Compiled:
         column = self._column.get
         return np.array([column(id(variable), -1) for variable in variables], dtype=np.int64)
 
-    def rows(self, constraints: Iterable[Any]) -> Indices:
-        """The row of each constraint; -1 for one with no variable in it."""
-        return np.array([self._row.get(id(constraint), -1) for constraint in constraints], dtype=np.int64)
+    def rows(self, relations: Iterable[Any]) -> Indices:
+        """The row of each constraint, given by its expression; -1 for None."""
+        return np.array([self._row.get(id(relation), -1) for relation in relations], dtype=np.int64)

@@ -16,6 +16,7 @@ from despacho.solver.program import Program, Rows
 
 TYPICAL_COST = 32.0
 """What a typical cost is scaled to. Prices in pesos would otherwise drown HiGHS's absolute tolerances."""
+LARGEST_COST = 3e7  # once scaled; the dual simplex method fails on much larger ones
 
 Watcher = Callable[[float, float], bool]
 """Told the best objective and the bound during a search; returns True to stop it."""
@@ -46,7 +47,7 @@ def cost_scale(costs: Floats, largest: float = 0.0) -> float:
     sizes = np.abs(costs[costs != 0])
     if not sizes.size:
         return 1.0
-    return 2.0 ** round(math.log2(min(TYPICAL_COST / np.median(sizes), 1e10 / max(largest, sizes.max()))))
+    return 2.0 ** round(math.log2(min(TYPICAL_COST / np.median(sizes), LARGEST_COST / max(largest, sizes.max()))))
 
 
 class Highs:
@@ -76,19 +77,21 @@ class Highs:
         matrix = rows.matrix
         self._highs.addRows(len(rows), rows.lower, rows.upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
 
-    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
-        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+    def fix(self, columns: Indices, value: float) -> None:
+        values = np.full(len(columns), value)
+        self._highs.changeColsBounds(len(columns), columns, values, values)
 
     def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
 
-    def solve_linear(self, deadline: float = math.inf) -> Vertex | None:
-        """Solve from the last basis. None if the program is infeasible; TimeoutError if the deadline came first."""
+    def solve_linear(self, deadline: float = math.inf, cutoff: float = math.inf) -> Vertex | None:
+        """Solve from the last basis. None if infeasible, over `cutoff` or beyond HiGHS. Raises TimeoutError."""
+        self.configure(objective_bound=cutoff * self._scale)
         if not len(self._program.cost):
             return self._empty()
         interrupts = (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt)
         status = self._run(deadline, interrupts, self._interrupt)
-        if status not in (_Status.kOptimal, _Status.kInfeasible, _Status.kTimeLimit):
+        if status not in (_Status.kOptimal, _Status.kInfeasible, _Status.kObjectiveBound, _Status.kTimeLimit):
             # A stale basis, or presolve, can leave the simplex method in numerical trouble.
             self._highs.clearSolver()
             self.configure(presolve="off", solver="simplex")
@@ -109,7 +112,10 @@ class Highs:
                 vertex = self.solve_linear(deadline)
             except TimeoutError:
                 return Found(None, -math.inf)
-            return Found(vertex.x, vertex.objective) if vertex else Found(None, math.inf)
+            if vertex:
+                return Found(vertex.x, vertex.objective)
+            infeasible = self._highs.getModelStatus() == _Status.kInfeasible or not len(self._program.cost)
+            return Found(None, math.inf if infeasible else -math.inf)
         self.configure(mip_rel_gap=gap, mip_heuristic_run_feasibility_jump=False, mip_find_analytic_centre=False)
         if start is not None:
             solution = highspy.HighsSolution()

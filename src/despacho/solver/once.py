@@ -41,6 +41,8 @@ def solve_model(model: Any, gap: float = 0.0, time_limit: float = 600) -> Outcom
     found = Highs(program, cost_scale(program.cost), relaxed=False).search(gap, began + time_limit)
     if found.x is None and found.bound == math.inf:
         raise InfeasibleError("The limits contradict each other.")
+    if found.x is None and time.monotonic() < began + time_limit:
+        raise NoScheduleError("The solver failed. Look for numbers that are many orders of magnitude from the rest.")
     if found.x is None:
         raise NoScheduleError(f"No solution was found in {time_limit:g} s. Raise the time limit.")
 

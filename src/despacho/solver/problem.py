@@ -77,14 +77,14 @@ class Relaxation:
             self._rows = self.part.rows
             self._highs = Highs(self.part.program, scale or problem.scale, relaxed=True, **options)
 
-    def solve(self, deadline: float = math.inf) -> Vertex | None:
+    def solve(self, deadline: float = math.inf, cutoff: float = math.inf) -> Vertex | None:
         """An optimum that breaks no row, found or not yet; None if infeasible. Raises TimeoutError."""
         while True:
-            vertex = self.solve_known(deadline)
+            vertex = self.solve_known(deadline, cutoff)
             if vertex is None or not self.problem.separate(vertex.x):
                 return vertex
 
-    def solve_known(self, deadline: float = math.inf) -> Vertex | None:
+    def solve_known(self, deadline: float = math.inf, cutoff: float = math.inf) -> Vertex | None:
         """An optimum over the rows known so far, in the problem's own columns and rows."""
         if self.part is None:
             return None
@@ -93,18 +93,17 @@ class Relaxation:
             self._highs.add_rows(self.part.project(rows[self._known :]))
             self._rows = np.concatenate([self._rows, np.arange(self._known, len(rows))])
             self._known = len(rows)
-        vertex = self._highs.solve_linear(deadline)
+        vertex = self._highs.solve_linear(deadline, cutoff)
         if vertex is None:
             return None
         duals, reduced_costs = np.zeros(len(rows)), np.zeros(len(self.part.held))
         duals[self._rows], reduced_costs[self.part.columns] = vertex.row_duals, vertex.reduced_costs
         return Vertex(self.part.expand(vertex.x), vertex.objective, duals, reduced_costs)
 
-    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
-        """Change the bounds of those of `columns` that are not held."""
+    def fix(self, columns: Indices, value: float) -> None:
+        """Hold columns that the variant left free."""
         assert self.part
-        present = np.isin(columns, self.part.columns)
-        self._highs.set_bounds(np.searchsorted(self.part.columns, columns[present]), lower[present], upper[present])
+        self._highs.fix(np.searchsorted(self.part.columns, columns), value)
 
     def last_unit_cost(self, row: int, step: float) -> float:
         """The dual of a priced row with its bounds `step` lower: unique where the dual itself is not."""

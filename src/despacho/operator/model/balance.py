@@ -41,6 +41,7 @@ def add_balance(
     links = _add_exchanges(sheet, scenario, plants[0].columns, held_exchange_mw)
     balance = Balance(links, table(len(buses) + 1), table(len(buses) + 1), [None] * scenario.periods)
     demand_mw = bus_demand_mw(scenario)
+    most_mw = _most_supply_mw(scenario, plants)
     stiff = {bus_index[plant.unit.bus] for plant in plants if _may_need_surplus(plant)}
     penalty = scenario.settings.rules.rationing_cost * scenario.settings.period_hours
     for t in plants[0].columns:
@@ -61,13 +62,13 @@ def add_balance(
         for bus in buses:
             rationing = balance.rationing[bus][t] = sheet.variable("rationing", float(firm_mw[bus]))
             if bus in stiff or bus in importing:
-                surplus = balance.surplus[bus][t] = sheet.variable("surplus")
-                balance.surplus_limits.append(
-                    sheet.at_most("surplus_limit", [(1.0, surplus), *scaled(-1, supply[bus])])
-                )
+                surplus = balance.surplus[bus][t] = sheet.variable("surplus", float(most_mw[bus, t]))
+                if len(buses) > 1:  # else the balance implies it
+                    at_most_supply = [(1.0, surplus), *scaled(-1, supply[bus])]
+                    balance.surplus_limits.append(sheet.at_most("surplus_limit", at_most_supply))
             net[bus] += [*supply[bus], (1.0, rationing), (-1.0, balance.surplus[bus][t])]
         balance.rationing[-1][t] = sheet.variable("rationing", float(firm_mw.sum()))
-        balance.surplus[-1][t] = sheet.variable("surplus")
+        balance.surplus[-1][t] = sheet.variable("surplus", float(most_mw[:, t].sum()))
         sheet.costs += [(penalty, row[t]) for row in balance.rationing + balance.surplus]
 
         one_bus = [(1.0, balance.rationing[-1][t]), (-1.0, balance.surplus[-1][t])]
@@ -91,6 +92,15 @@ def _add_exchanges(sheet: Sheet, scenario: Scenario, columns: range, held_mw: Fl
                 sheet.costs.append((float(cost), traded[t]))
         links.append(traded)
     return links
+
+
+def _most_supply_mw(scenario: Scenario, plants: list[Plant]) -> Floats:
+    index, most_mw = scenario.network.bus_index, np.zeros((len(scenario.network.buses), scenario.periods))
+    for plant in plants:
+        most_mw[index[plant.unit.bus]] += plant.capacity_mw
+    for exchange in scenario.exchanges:
+        most_mw[index[exchange.bus]] += np.maximum(exchange.mw, 0)
+    return most_mw
 
 
 def _may_need_surplus(plant: Plant) -> bool:

@@ -48,7 +48,6 @@ def build(market: Market) -> Built:
         add_start_costs(sheet, plant)
     balance = add_balance(sheet, scenario, market.grid, plants, market.held_exchange_mw)
     areas = add_area_minimums(sheet, scenario, plants)
-    sheet.close()
     return Built(sheet, plants, reserves, balance, areas)
 
 

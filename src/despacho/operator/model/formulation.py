@@ -51,7 +51,7 @@ class Formulation:
 
     def _compile(self) -> None:
         built, periods = build(self.market), self.market.scenario.periods
-        compiled = Compiled(built.sheet.model)
+        compiled = Compiled(built.sheet.close())
         self.program = compiled.program
 
         def table(rows: Sequence[Sequence[Any]]) -> Table:
@@ -111,10 +111,18 @@ class Formulation:
 
     def binding(self, network: Separator | None) -> Problem:
         one_bus = np.concatenate([self.rationing[-1].variables, self.surplus[-1].variables])
-        priced = np.zeros(len(self.program.rows) + 1, dtype=bool)  # the spare one takes the -1 of absent rows
-        for rows in (self.balance_rows, self.requirement_rows, self.area_rows, self.island_rows):
-            priced[rows] = True
-        return Problem(self.program.fixing(one_bus, 0.0), self.scale, priced[:-1], network)
+        return Problem(self.program.fixing(one_bus, 0.0), self.scale, self._shared_rows(), network)
+
+    def _shared_rows(self) -> Flags:
+        """The rows that tie units to each other."""
+        rows = (
+            self.balance_rows,
+            self.requirement_rows.ravel(),
+            self.area_rows.ravel(),
+            self.island_rows,
+            self._surplus_rows,
+        )
+        return np.isin(np.arange(len(self.program.rows)), np.concatenate(rows))
 
     @property
     def ideal_is_binding(self) -> bool:
@@ -142,4 +150,4 @@ class Formulation:
         free = np.isin(np.arange(len(program.rows)), np.concatenate(dropped))
         rows = program.rows
         rows = Rows(rows.matrix, np.where(free, -np.inf, rows.lower), np.where(free, np.inf, rows.upper))
-        return Problem(replace(program, rows=rows), self.scale, np.zeros(len(rows), dtype=bool))
+        return Problem(replace(program, rows=rows), self.scale, self._shared_rows())

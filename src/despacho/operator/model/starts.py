@@ -1,68 +1,79 @@
 """The cost of hot, warm and cold starts, and of stops.
 
-Morales-España, Latorre and Ramos, "Tight and Compact MILP Formulation for the Thermal Unit Commitment Problem" (2013):
-every start pays the dearest price, and earns a rebate if the unit stopped within the window of a cheaper kind.
+Knueven, Ostrowski and Watson, "A Novel Matching Formulation for Startup Costs in Unit Commitment" (2020): every start
+pays the dearest price, and earns a rebate by being matched with the stop before it.
 """
 
-import math
-from typing import NamedTuple
+from itertools import groupby, pairwise
 
-from despacho.operator.limits import periods_in
+from despacho.domain import Unit
 from despacho.operator.model.plant import Plant
-from despacho.operator.model.sheet import Sheet, equals, summed
+from despacho.operator.model.sheet import Quantity, Sheet, equals, summed
+
+MOST_PAIRS = 2500
+"""Of stops and starts for one unit. Past this, as with very short periods, stops that earn the same are pooled."""
 
 
-class Kind(NamedTuple):
-    """A start after at least `from_h` hours off, and fewer than `to_h`."""
-
-    cost: float
-    from_h: float
-    to_h: float
+def start_cost(unit: Unit, off_h: float) -> float:
+    off_h += 1e-9
+    if unit.cold_after_h is not None and off_h >= unit.cold_after_h:
+        return unit.cold_start_cost or 0.0
+    if unit.warm_after_h is not None and off_h >= unit.warm_after_h:
+        return unit.warm_start_cost or 0.0
+    return unit.start_cost
 
 
 def add_start_costs(sheet: Sheet, plant: Plant) -> None:
     if not plant.has_memory:
         return
-    kinds = _kinds(plant)
-    dearest = max(kind.cost for kind in kinds)
-    for t in plant.columns:
-        sheet.costs += [(dearest, plant.start[t]), (plant.unit.stop_cost, plant.stop[t])]
-        if equals(plant.start[t], 0):
-            continue
-        rebates = [(kind.cost - dearest, _is_of_kind(sheet, plant, t, kind)) for kind in kinds if kind.cost < dearest]
-        if any(not equals(rebate, 0) for _, rebate in rebates):
-            sheet.costs += rebates
-            sheet.at_most("one_kind_of_start", [*summed(rebate for _, rebate in rebates), (-1.0, plant.start[t])])
-
-
-def _kinds(plant: Plant) -> list[Kind]:
-    unit = plant.unit
-    cold_h = math.inf if unit.cold_after_h is None else unit.cold_after_h
-    warm_h = cold_h if unit.warm_after_h is None else min(unit.warm_after_h, cold_h)
-    kinds = (
-        Kind(unit.start_cost, 0, warm_h),
-        Kind(unit.warm_start_cost or 0.0, warm_h, cold_h),
-        Kind(unit.cold_start_cost or 0.0, cold_h, math.inf),
+    unit, first = plant.unit, plant.columns.start
+    lags = range(len(plant.columns))
+    after_stop = {lag: start_cost(unit, lag * plant.period_h) for lag in lags[plant.down_periods :]}
+    after_idling = (
+        [] if plant.state.on else [start_cost(unit, plant.state.hours + lag * plant.period_h) for lag in lags]
     )
-    return [kind for kind in kinds if kind.from_h < kind.to_h]
+    dearest = max([*after_stop.values(), *after_idling], default=0.0)
+    cheaper = {lag: cost for lag, cost in after_stop.items() if cost < dearest}
+    falls = _colder_is_cheaper(unit)
+    pooled = not falls and sum(len(lags) - lag for lag in cheaper) > MOST_PAIRS
+
+    claims_on: dict[int, list[Quantity]] = {}  # by stop; the one before the day is at first − 1
+    for t in plant.columns:
+        sheet.costs += [(dearest, plant.start[t]), (unit.stop_cost, plant.stop[t])]
+        costs = {t - lag: cost for lag, cost in cheaper.items() if t - lag >= first}
+        if after_idling and after_idling[t - first] < dearest:
+            costs[first - 1] = after_idling[t - first]
+        if not costs or equals(plant.start[t], 0):
+            continue
+        claims = []
+        for stops in _pools(costs) if pooled else [[stop] for stop in costs]:
+            claims.append(claim := sheet.variable("rebate", 1.0))
+            sheet.costs.append((costs[stops[0]] - dearest, claim))
+            if falls:
+                _bar_older_stop(sheet, plant, t, claim, stops[0])
+            if pooled:
+                sheet.at_most("stop_in_pool", [(1.0, claim), *summed((_stop(plant, s) for s in stops), -1.0)])
+            else:
+                claims_on.setdefault(stops[0], []).append(claim)
+        sheet.at_most("one_rebate_a_start", [*summed(claims), (-1.0, plant.start[t])])
+    for stop, claims in claims_on.items():
+        sheet.at_most("one_rebate_a_stop", [*summed(claims), (-1.0, _stop(plant, stop))])
 
 
-def _is_of_kind(sheet: Sheet, plant: Plant, t: int, kind: Kind) -> object:
-    """A quantity that can be 1 only if a start in t is of this kind."""
-    first, period_h = plant.columns.start, plant.period_h
+def _stop(plant: Plant, t: int) -> Quantity:
+    return plant.stop[t] if t >= plant.columns.start else 1.0
 
-    def within(hours_off: float) -> bool:
-        return kind.from_h <= hours_off + 1e-9 and (hours_off + 1e-9 < kind.to_h or kind.to_h == math.inf)
 
-    off_all_along = not plant.state.on and within(plant.state.hours + (t - first) * period_h)
-    stops = [plant.stop[s] for s in range(first, t - plant.down_periods + 1) if within((t - s) * period_h)]
-    if not off_all_along and all(equals(stop, 0) for stop in stops):
-        return 0.0
-    chosen = sheet.variable("kind_of_start", 1.0)
-    if not off_all_along:
-        sheet.at_most("stopped_within", [(1.0, chosen), *summed(stops, -1.0)])
-    if any(other.from_h < kind.from_h and other.cost > kind.cost for other in _kinds(plant)):
-        # Only where a hotter start is dearer could an old stop be claimed in place of the last one.
-        for s in range(max(t - periods_in(kind.from_h, period_h), first), t):
-            sheet.at_most("stayed_off", [(1.0, chosen), (1.0, plant.on[s])], 1.0)
-    return chosen
+def _pools(costs: dict[int, float]) -> list[list[int]]:
+    return [list(stops) for _, stops in groupby(costs, costs.get)]
+
+
+def _colder_is_cheaper(unit: Unit) -> bool:
+    costs = [cost for cost in (unit.start_cost, unit.warm_start_cost, unit.cold_start_cost) if cost is not None]
+    return any(colder < hotter for hotter, colder in pairwise(costs))
+
+
+def _bar_older_stop(sheet: Sheet, plant: Plant, t: int, claim: Quantity, stop: int) -> None:
+    """Where a colder start costs less, an old stop would be claimed in place of the last one."""
+    for later in range(stop + 1, t):
+        sheet.at_most("last_stop", [(1.0, claim), (1.0, plant.stop[later])], 1.0)

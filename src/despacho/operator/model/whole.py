@@ -32,7 +32,7 @@ def whole_model(scenario: Scenario) -> Any:
         for t in market.limits.columns:
             _add_flows(market, built, t)
             _add_limits(market, built, t)
-    return model
+    return built.sheet.close()
 
 
 def _add_flows(market: Market, built: Built, t: int) -> None:
