@@ -55,7 +55,7 @@ class Highs:
 
     def __init__(self, program: Program, scale: float, *, relaxed: bool, **options: float | str) -> None:
         self._program, self._scale = program, scale
-        self._stop = False
+        self._stop = self._solved = False
         self._highs = highspy.Highs()
         # A fixed number of threads keeps results the same on every machine.
         self.configure(output_flag=False, threads=1)
@@ -89,10 +89,12 @@ class Highs:
         self.configure(objective_bound=cutoff * self._scale)
         if not len(self._program.cost):
             return self._empty()
+        warm, self._solved = self._solved, True
         interrupts = (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt)
         status = self._run(deadline, interrupts, self._interrupt)
-        if status not in (_Status.kOptimal, _Status.kInfeasible, _Status.kObjectiveBound, _Status.kTimeLimit):
-            # A stale basis, or presolve, can leave the simplex method in numerical trouble.
+        settled = (_Status.kOptimal, _Status.kObjectiveBound, _Status.kTimeLimit)
+        if status not in settled and not (status == _Status.kInfeasible and warm):
+            # A stale basis can end in numerical trouble, and presolve can call a barely feasible program infeasible.
             self._highs.clearSolver()
             self.configure(presolve="off", solver="simplex")
             status = self._run(deadline, interrupts, self._interrupt)
@@ -128,6 +130,9 @@ class Highs:
             event.interrupt(self._stop or bool(enough))
 
         status = self._run(deadline, (self._highs.cbMipInterrupt,), watch)
+        if status in (_Status.kInfeasible, _Status.kSolveError):  # as above, presolve is not trusted on this
+            self.configure(presolve="off")
+            status = self._run(deadline, (self._highs.cbMipInterrupt,), watch)
         info = self._highs.getInfo()
         if status == _Status.kInfeasible:
             return Found(None, math.inf)
