@@ -42,11 +42,28 @@ def cleared_like_brute_force(day, previous, first_period):
     return stage
 
 
-@pytest.mark.parametrize("seed", seeds(24))
-def test_costs_refusals_and_reserve_prices_agree_with_brute_force(seed):
+def check_day(seed):
     day = random_day(seed)
     stage = cleared_like_brute_force(day, None, 1)
     for first_period in day.settings.rules.session_starts:
         if stage is not None:
             day = with_news(seed, day, first_period)
             stage = cleared_like_brute_force(day, stage, first_period)
+
+
+@pytest.mark.parametrize("seed", seeds(14))
+def test_costs_refusals_and_reserve_prices_agree_with_brute_force(seed):
+    check_day(seed)
+
+
+@pytest.mark.parametrize("seed", [77, 80])
+def test_a_session_with_no_news_agrees_too(seed):
+    """Such a session inherits a schedule and a bound, which hold for the binding dispatch alone."""
+    check_day(seed)
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("threshold", ["search.LARGE_FLEET", "model.starts.MOST_PAIRS"])
+def test_the_paths_meant_for_large_days_agree_too(threshold, seed, monkeypatch):
+    monkeypatch.setattr(f"despacho.operator.{threshold}", 0)
+    check_day(100_000 + seed)
