@@ -3,7 +3,13 @@ import pytest
 from despacho.cli.main import main
 from despacho.domain import InputError, MarketDay
 from despacho.files.write import write_day
-from despacho.reports.explain import explain_postings, explain_price, explain_shortfalls, explain_unit
+from despacho.reports.explain import (
+    explain_postings,
+    explain_price,
+    explain_restrictions,
+    explain_shortfalls,
+    explain_unit,
+)
 from tests.builders import scenario, unit
 from tests.reports.days import FORMULA, cleared, triangle
 
@@ -52,7 +58,7 @@ NORTH = {"units": [unit("A", 300, bus="N")], "lines": triangle(100), "security":
         ({"demand": [130]}, "the system, 30 MW.\n  - Available capacity is below demand (100 MW against 130 MW)"),
         ({"offers": {"A": 20_000}}, "Offers up to the rationing cost do not cover demand (0 MW against 50 MW)"),
         ({"units": [unit("A", 100, initial_mw=10, ramp_up_mw_per_h=15)]}, "below demand (25 MW against 50 MW)"),
-        ({"forced": {"A": 80}}, "keep generation above demand (80 MW against 50 MW)"),
+        ({"forced": {"A": 80}}, "are above demand less imports (80 MW against 50 MW)"),
         (NORTH | {"demand": {"S": [200]}}, "Rationing in S, 50 MW.\n  - Limit of line NS (at its 100 MW"),
         (
             NORTH | {"demand": {"S": [50]}, "buses": {"N": "n", "M": "n", "S": "s"}, "area_minimums": {"s": 9}},
@@ -136,3 +142,11 @@ def test_the_commands(tmp_path, capsys):
     assert "Estado de cuenta de A" in (tmp_path / "run" / "statements" / "A.html").read_text(encoding="utf-8")
     assert main(["audit", out]) == 0
     assert main(["report", str(tmp_path / "day")]) == 2
+
+
+@pytest.mark.parametrize(("regulated", "negative"), [(4, True), (40, False)])
+def test_a_negative_restriction_cost_is_explained(regulated, negative):
+    units = [unit("cheap", 500, bus="N"), unit("dear", 500, bus="S", reconciliation_price=regulated)]
+    run = cleared(units, {"cheap": 10, "dear": 50}, {("S", "R"): [200]}, lines=triangle(100), security="none")
+    assert run.settlement.restriction_cost == 50 * (regulated - 10)
+    assert ("is negative" in str(explain_restrictions(run))) == negative

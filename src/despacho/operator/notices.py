@@ -6,10 +6,29 @@ from itertools import groupby
 
 import numpy as np
 
-from despacho.domain import NOISE_MW, BindingLimit, Dispatch, Floats, Shortfall, SplittingOutage, Stage
+from despacho.domain import BindingLimit, Dispatch, Floats, Shortfall, SplittingOutage, Stage
 from despacho.operator.model.balance import bus_demand_mw
 from despacho.operator.model.build import Market
 from despacho.operator.rounding import published
+from despacho.operator.shortfalls import Reasons
+
+_OWN_LIMITS = "the units' ramps, minimums, minimum times, energy limits or costs leave no cheaper schedule"
+_NO_ROOM = "the units that offer it are off, or have no room to hold it"
+_CAUSES = {
+    "capacity": "demand exceeds the capacity available in the system",
+    "island_capacity": "demand exceeds the capacity available in its island",
+    "dear_energy": "offers up to the rationing cost do not cover demand",
+    "held_down": _OWN_LIMITS,
+    "floors": "minimums, forced output and imports exceed demand in the system",
+    "island_floors": "minimums, forced output and imports exceed demand in its island",
+    "held_up": _OWN_LIMITS,
+    "few_offers": "available units offer less than the requirement",
+    "dear_reserve": "offers up to the shortfall cost do not cover the requirement",
+    "no_headroom": _NO_ROOM,
+    "no_footroom": _NO_ROOM,
+    "area_capacity": "the area's units have less available than its minimum",
+    "area_held": "demand, the network or the units' own limits leave no room for more generation in the area",
+}
 
 
 def splitting_outages(market: Market, output_mw: Floats) -> tuple[SplittingOutage, ...]:
@@ -32,56 +51,15 @@ def splitting_outages(market: Market, output_mw: Floats) -> tuple[SplittingOutag
 def with_causes(market: Market, dispatch: Dispatch, limits: Sequence[BindingLimit] = ()) -> Dispatch:
     if not dispatch.shortfalls:
         return dispatch
-    causes = _Causes(market, dispatch, limits)
-    return replace(dispatch, shortfalls=tuple(replace(short, cause=causes.of(short)) for short in dispatch.shortfalls))
+    reasons = Reasons(market.scenario, market.limits, dispatch)
 
-
-class _Causes:
-    def __init__(self, market: Market, dispatch: Dispatch, limits: Sequence[BindingLimit]) -> None:
-        self._market = market
-        self._demand_mw = bus_demand_mw(market.scenario)
-        for exchange, mw in zip(market.scenario.exchanges, dispatch.exchange_mw, strict=True):
-            self._demand_mw[market.scenario.network.bus_index[exchange.bus]] -= mw
-        self._capacity_mw = _by_bus(market, market.limits.capacity_mw)
-        self._floor_mw = _by_bus(market, np.fmax(market.limits.floor_mw * dispatch.on, market.limits.forced_mw))
-        costly = sorted(
-            (x for x in limits if x.shadow_price > 0 and x.kind != "area_minimum"), key=lambda x: x.shadow_price
-        )
-        self._dearest = {limit.period: limit for limit in costly}
-
-    def of(self, short: Shortfall) -> str:
-        if short.kind in ("rationing", "surplus"):
-            return self._energy(short)
-        market, t = self._market, short.period - 1
-        if short.kind == "area_minimum":
-            available_mw = self._capacity_mw[
-                [bus.area == short.where for bus in market.scenario.network.buses], t
-            ].sum()
-            if available_mw < market.scenario.network.area_minimum_mw[short.where][t] - NOISE_MW:
-                return "the area's units have less available than its minimum"
-            return "demand, the network or the units' own limits leave no room for more generation in the area"
-        offered_mw = sum(
-            offer.mw[t]
-            for offer in market.reserve_offers
-            if offer.product == short.kind and market.limits.can_run[market.scenario.unit_index[offer.unit], t]
-        )
-        if offered_mw < market.scenario.reserve_requirement_mw[short.kind][t] - NOISE_MW:  # type: ignore[index]
-            return "available units offer less than the requirement"
-        return "the units that offer it have no room to hold it, or only at more than the shortfall cost"
-
-    def _energy(self, short: Shortfall) -> str:
-        t, bus = short.period - 1, self._market.scenario.network.bus_index.get(short.where)
-        buses, place = np.arange(len(self._demand_mw)), "the system"
-        if bus is not None and len(islands := self._market.grid.topology(t).islands) > 1:
-            buses, place = next(island for island in islands if bus in island), "its island"
-        demand_mw = self._demand_mw[buses, t].sum()
-        if short.kind == "rationing" and self._capacity_mw[buses, t].sum() < demand_mw - NOISE_MW:
-            return f"demand exceeds the capacity available in {place}"
-        if short.kind == "surplus" and self._floor_mw[buses, t].sum() > demand_mw + NOISE_MW:
-            return f"minimums, forced output and imports exceed demand in {place}"
-        if limit := self._dearest.get(short.period):
+    def cause(short: Shortfall) -> str:
+        key = reasons.of(short).key
+        if key in ("held_down", "held_up") and (limit := reasons.limit_behind(short, limits)):
             return f"the limit of {limit.name} binds" + (f" on the loss of {limit.outage}" if limit.outage else "")
-        return "the units' ramps, minimums, minimum times, energy limits or costs leave no cheaper schedule"
+        return _CAUSES[key]
+
+    return replace(dispatch, shortfalls=tuple(replace(short, cause=cause(short)) for short in dispatch.shortfalls))
 
 
 def _by_bus(market: Market, unit_mw: Floats) -> Floats:

@@ -29,6 +29,8 @@ def notices(day: Day) -> list[Notice]:
         found += [Notice(f"{words.stage(stage.name)}: {notice.text}", notice.tone) for notice in own]
     if day.run.settlement.provisional:
         found.append(Notice(words("notice.provisional")))
+    if day.run.settlement.restriction_cost < 0:
+        found.append(Notice(words("restrictions.negative"), "plain"))
     if day.run.version > 1:
         found.append(Notice(words("notice.resettled", version=day.run.version), "plain"))
     return sorted(found, key=lambda notice: ("bad", "warning", "plain").index(notice.tone))

@@ -14,6 +14,7 @@ import numpy as np
 from despacho.domain import NOISE_MW, Floats, Stage
 from despacho.operator.limits import unit_limits
 from despacho.operator.pricing import accepted_price
+from despacho.operator.shortfalls import Reasons
 from despacho.reports.explain.guards import Cause, Guard, Guards
 from despacho.reports.explain.holds import Position
 
@@ -50,6 +51,7 @@ class Causes:
         self.stage = stage
         self.limits = unit_limits(stage.scenario, stage.state, stage.first_period)
         self.guards = Guards(stage)
+        self.reasons = Reasons(stage.scenario, self.limits, stage.binding)
         self._known: dict[int, dict[Move, Shares]] = {}
 
     def of_unit(self, row: int, t: int) -> Shares:

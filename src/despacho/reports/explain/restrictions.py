@@ -74,4 +74,5 @@ def explain_restrictions(run: Run, *, lang: Language = "en") -> Explanation:
     title = words("restrictions.title", amount=words.money(run.settlement.restriction_cost))
     if not lines:
         return Explanation(title, (words("restrictions.none"),))
-    return Explanation(title, (*lines, "", f"{words('method.title')}:", *bullets(method(words))))
+    sign = [words("restrictions.negative")] if run.settlement.restriction_cost < 0 else []
+    return Explanation(title, (*sign, *lines, "", f"{words('method.title')}:", *bullets(method(words))))

@@ -1,8 +1,6 @@
 """Why demand, reserve or an area's minimum went unmet, or generation was left over."""
 
-import numpy as np
-
-from despacho.domain import NOISE_MW, PRODUCTS, Product, Run, Shortfall, Stage
+from despacho.domain import PRODUCTS, Run, Shortfall, Stage
 from despacho.reports.explain.causes import Causes
 from despacho.reports.explain.question import Explanation, bullets, cause_text, find_stage, own_periods
 from despacho.reports.explain.unit import limit_text, lines_out
@@ -42,12 +40,11 @@ def reasons(shortfall: Shortfall, causes: Causes, words: Words, figures: bool = 
         compared = f" ({words('reason.figures', has=float(has_mw), needs=float(needs_mw))})" if figures else ""
         return [words(f"reason.{key}") + compared]
 
-    if shortfall.kind in PRODUCTS:
-        return reason(*_reserve(shortfall.kind, causes, t))
-    if shortfall.kind == "area_minimum":
-        return reason(*_area(shortfall.where, causes, t))
+    own = causes.reasons.of(shortfall)
+    if shortfall.kind not in ("rationing", "surplus") or own.key.startswith("island"):
+        return reason(*own)
     ideal_too = any((s.kind, s.period) == (shortfall.kind, t + 1) for s in stage.ideal.shortfalls)
-    found = reason(*(_supply if shortfall.kind == "rationing" else _excess)(causes, t)) if ideal_too else []
+    found = reason(*own) if ideal_too or own.key not in ("held_down", "held_up") else []
     bus = stage.scenario.network.bus_index[shortfall.where]
     for move, shares in causes.at(t).items():
         if (move.row, move.bus, move.mw > 0) == (None, bus, shortfall.kind == "rationing"):
@@ -57,50 +54,3 @@ def reasons(shortfall: Shortfall, causes: Causes, words: Words, figures: bool = 
                 if share >= 0.005
             ]
     return found or [words("cause.commitment")]
-
-
-def _net_demand_mw(stage: Stage, t: int) -> float:
-    return float(stage.scenario.demand_mw[t] - stage.ideal.exchange_mw[:, t].sum())
-
-
-def _supply(causes: Causes, t: int) -> tuple[str, float, float]:
-    stage, capacity_mw = causes.stage, causes.limits.capacity_mw[:, t]
-    demand_mw, ceiling = _net_demand_mw(stage, t), stage.scenario.settings.rules.rationing_cost
-    if demand_mw - capacity_mw.sum() >= NOISE_MW:
-        return "capacity", capacity_mw.sum(), demand_mw
-    cheaper_mw = sum(
-        min(max((step.up_to_mw for step in offers[t] if step.price <= ceiling), default=0), mw)
-        for offers, mw in zip(stage.scenario.offers, capacity_mw, strict=True)
-    )
-    if demand_mw - cheaper_mw >= NOISE_MW:
-        return "dear_energy", cheaper_mw, demand_mw
-    return "held_down", stage.ideal.mw[:, t].sum(), demand_mw
-
-
-def _excess(causes: Causes, t: int) -> tuple[str, float, float]:
-    return "held_up", causes.stage.ideal.mw[:, t].sum(), _net_demand_mw(causes.stage, t)
-
-
-def _reserve(product: Product, causes: Causes, t: int) -> tuple[str, float, float]:
-    scenario, limits = causes.stage.scenario, causes.limits
-    required_mw, ceiling = scenario.reserve_requirement_mw[product][t], scenario.settings.rules.missing_reserve_cost
-    offered_mw, cheaper_mw = np.zeros((2, len(scenario.units)))
-    for offer in scenario.reserve_offers:
-        if offer.product == product:
-            offered_mw[scenario.unit_index[offer.unit]] += offer.mw[t]
-            cheaper_mw[scenario.unit_index[offer.unit]] += offer.mw[t] * (offer.price[t] <= ceiling)
-    room_mw = np.maximum(limits.capacity_mw[:, t] - limits.floor_mw[:, t], 0)
-    for key, mw in (("few_offers", offered_mw), ("dear_reserve", cheaper_mw)):
-        if required_mw - np.minimum(mw, room_mw).sum() >= NOISE_MW:
-            return key, np.minimum(mw, room_mw).sum(), required_mw
-    key = "no_footroom" if product == "secondary_down" else "no_headroom"
-    return key, causes.stage.binding.reserve_mw[product][:, t].sum(), required_mw
-
-
-def _area(area: str, causes: Causes, t: int) -> tuple[str, float, float]:
-    network = causes.stage.scenario.network
-    inside = np.array([bus.area == area for bus in network.buses])[causes.guards.unit_bus]
-    minimum_mw, capacity_mw = network.area_minimum_mw[area][t], causes.limits.capacity_mw[inside, t].sum()
-    if minimum_mw - capacity_mw >= NOISE_MW:
-        return "area_capacity", capacity_mw, minimum_mw
-    return "area_held", causes.stage.binding.mw[inside, t].sum(), minimum_mw
