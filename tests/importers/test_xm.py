@@ -259,7 +259,7 @@ def test_files_saved_again_by_a_spanish_spreadsheet_give_the_same_day(source, tm
     [
         (OFEI, "D,  90,", "D,", "row 9: The row has 23 hourly values"),
         (OFEI, "D,  90,", "D,  -90,", "row 9, column 3: '-90' is not a number of 0 or more"),
-        (OFEI, "P,  80000", "P", "row 8: The row is not a name, a type and its values"),
+        (OFEI, "P,  80000", "P", "row 8, column 3: The price is blank"),
         (OFEI, "RIOALTO2", "RIOALTO1", "row 6: 'RIOALTO1' has a D row already, in row 5"),
         (FORECAST, "MC-SIN,24,1,1,400,1,1,1,1\n", "", "not the hours 1 to 24"),
         (AGC, '"Total",20', '"Total",90', "add up to 20 MW, but the Total is 90"),
@@ -319,3 +319,24 @@ def test_no_damage_gives_anything_but_a_scenario_or_a_refusal(source):
             refused += 1
         path.write_bytes(data)
     assert 50 < refused < 200
+
+
+def test_a_plants_reserve_is_the_sum_of_its_units(source, imported):
+    rows = [sample.row(name, mw=mw) for name, mw in {"RIOALTO1": 20, "RIOALTO2": 15, "Total": 35}.items()]
+    scenario, _ = imported(write(source, {AGC: "\n".join(rows)}))
+    assert scenario.reserve_requirement_mw["secondary_up"].tolist() == [35] * 24
+
+
+def test_rows_that_change_nothing_do_not_refuse_a_day(source, imported):
+    expected = plants(imported(source)[0])
+    extra = "RIOALTO , AGCP, 1\nEMBALSE , C,\nEMBALSE , NUEVO, 1\nEMBALSE , NUEVO, 2\n"
+    scenario, notes = imported(write(source, {OFEI: sample.ofei() + extra}))
+    assert plants(scenario) == expected
+    assert "NUEVO" in notes
+
+
+@pytest.mark.parametrize(("count", "words"), [(0, "have no prices"), (1, "row 4, column 3: The price is blank")])
+def test_blank_prices_are_never_taken_as_zero(source, count, words):
+    write(source, {OFEI: re.sub(r", P, +\d+", ", P, ", sample.ofei(), count=count)})
+    with pytest.raises(InputError, match=words):
+        import_xm(source)

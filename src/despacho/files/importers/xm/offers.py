@@ -16,6 +16,8 @@ from despacho.files.words import quote
 _AGENT = re.compile(r"AGENTE\s*:\s*(.*)", re.IGNORECASE | re.DOTALL)
 _HEADING = re.compile(r"Ofertas.*?:\s*(.*)", re.IGNORECASE)
 _START_PRICE = re.compile(r"PAP(\d*)")
+_TYPE = re.compile(r"[A-Z].*")
+_READ = re.compile(r"P|PINT|D|MO|C|CONF|PAP\d*|PRU")
 _NOT_NEEDED = re.compile(r"PAPUSD\d*|AGCP|AGCU|INVD")
 
 
@@ -45,19 +47,26 @@ def read_offers(path: Path) -> Offers:
     grid = Grid(path)
     offers, agent = Offers(path.name, _date_of(grid)), ""
     seen: dict[tuple[str, str], int] = {}
+    blank_prices = []
     for line in grid.lines:
         row, cells = line
-        name = cell_text(cells[0])
+        name, kind = cell_text(cells[0]), cell_text(cells[1]).upper() if len(cells) > 1 else ""
         if block := _AGENT.match(name):
             agent = " ".join(" ".join([block[1], *map(cell_text, cells[1:])]).split())
-        elif len(cells) > 2 and name and not grid.is_number(cells[1]):
-            kind = cell_text(cells[1]).upper()
-            if (first := seen.setdefault((name, kind), row)) != row:
-                raise grid.error(f"{quote(name)} has a {kind} row already, in row {first}", "Keep one of them", row)
+        elif not name or not _TYPE.fullmatch(kind):
+            if seen:  # before the first offer it is a title
+                raise grid.error("The row is not a name, a type and its values", GET_AGAIN, row)
+        elif not _READ.fullmatch(kind):
+            offers.unknown_types.update([] if _NOT_NEEDED.fullmatch(kind) else [kind.rstrip("0123456789")])
+        elif (first := seen.setdefault((name, kind), row)) != row:
+            raise grid.error(f"{quote(name)} has a {kind} row already, in row {first}", "Keep one of them", row)
+        elif len(cells) > 2 or kind == "D":
             offers.agents.setdefault(name, agent)
             _take(offers, grid, line, name, kind)
-        elif seen:  # before the first offer it is a title
-            raise grid.error("The row is not a name, a type and its values", GET_AGAIN, row)
+        elif kind == "P":
+            blank_prices.append(row)
+    if blank_prices and offers.prices:  # its units would otherwise offer at 0
+        raise grid.error("The price is blank", GET_AGAIN, blank_prices[0], 2)
     if not offers.availability_mw:
         raise grid.error("No row declares an availability (type D), so these are not offers", "Get the file again")
     return offers
@@ -86,8 +95,5 @@ def _take(offers: Offers, grid: Grid, line: Line, name: str, kind: str) -> None:
         offers.configurations[name] = int(grid.number(line, 2))
     elif start := _START_PRICE.fullmatch(kind):
         offers.start_prices[name][int(start[1] or 1)] = grid.number(line, 2)
-    elif kind == "PRU":
-        if np.any(grid.hourly(line, 2)):
-            offers.in_test.add(name)
-    elif not _NOT_NEEDED.fullmatch(kind):
-        offers.unknown_types.add(kind.rstrip("0123456789"))
+    elif kind == "PRU" and np.any(grid.hourly(line, 2)):
+        offers.in_test.add(name)

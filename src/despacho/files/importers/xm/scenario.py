@@ -152,7 +152,10 @@ def _demand(demand_mw: Mapping[str, Floats], network: NetworkOverlay | None) -> 
 def _reserve(reserve_mw: Mapping[str, Floats], plants: Mapping[str, Plant]) -> tuple[dict[str, list[Row]], list[str]]:
     """XM's awards, as the only offers and as the requirement."""
     names = Names(plants)
-    awards = {plant: mw for name, mw in reserve_mw.items() if mw.any() and (plant := names.plant_of(name).plant)}
+    awards: dict[str, Floats] = {}
+    for name, mw in reserve_mw.items():
+        if mw.any() and (plant := names.plant_of(name).plant):
+            awards[plant] = awards.get(plant, 0) + mw  # a plant may be listed by its units
     strays = [name for name, mw in reserve_mw.items() if mw.any() and not names.plant_of(name).plant]
     tables: dict[str, list[Row]] = {"reserve_offers": [], "reserve_requirements": []}
     for product in ("secondary_up", "secondary_down") if awards else ():
