@@ -159,7 +159,7 @@ def test_one_mistake_is_one_fault(tmp_path, files, place, words):
 @pytest.mark.parametrize(
     ("files", "words"),
     [
-        ({"weather.csv": "a,b\n"}, "weather.csv: Not read"),
+        ({"weather.csv": "bus,wind\n"}, "weather.csv: Not read"),
         ({"meters/generation.csv": "a,b\n"}, "meters: Not read"),
         ({"availability.csv": ""}, "availability.csv: It is empty"),
         ({"units.csv": "unit,agent,max_mw\nAlto,EPM,1\nBajo,Epm,1\n"}, "'EPM' and 'Epm' are taken as two agents"),

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from despacho.domain import Actuals, Instruction
+from despacho.domain import Actuals, Instruction, Origin
 from despacho.files.build import by_period
 from despacho.files.checks import check_complete
 from despacho.files.findings import Findings
@@ -29,9 +29,15 @@ def build_actuals(meters: Mapping[str, Series], instructions: Records | None) ->
         table: {key[0]: by_period(series, key, "mwh") for key in sorted(series.rows)}
         for table, series in meters.items()
     }
-    asked = None if instructions is None else sorted(instructions.keys(["unit", "period", "kind", "mwh"]))
     return Actuals(
         generation_mwh=np.array(list(readings["generation"].values())) if "generation" in readings else None,
         demand_mwh=readings.get("demand"),
-        instructions=None if asked is None else tuple(Instruction(*row) for row in asked),
+        instructions=None if instructions is None else _instructions(instructions),
+    )
+
+
+def _instructions(records: Records) -> tuple[Instruction, ...]:
+    rows = sorted(zip(records.keys(["unit", "period", "kind", "mwh"]), records.numbers, strict=True))
+    return tuple(
+        Instruction(unit, period, kind, mwh, Origin(records.file, row)) for (unit, period, kind, mwh), row in rows
     )

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from despacho.files import limits
-from despacho.files.header import period_number
+from despacho.files.headings import period_number
 from despacho.files.numbers import MARK_NAMES, MARKS, Readings, both_ways, is_ambiguous
 from despacho.files.schema import Column
 from despacho.files.sheets import Cell, cell_text

@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 from despacho.domain import Fault
 from despacho.files import limits
 from despacho.files.findings import Findings
-from despacho.files.schema import Column, Table
+from despacho.files.headings import PERIOD_HEADING, column_and_unit, period_number, wrong_unit
+from despacho.files.schema import Table
 from despacho.files.sheets import Line, cell_text
 from despacho.files.words import fold, nearest, quote, some, tidy
 
@@ -18,9 +18,7 @@ NOTES = frozenset(
 )
 """Columns and sheets with these names, or with a name that starts with #, are the user's own."""
 
-_PERIOD = re.compile(r"(?:(h|hr|hora|hour|values_hour)|(p|per[ií]odo|period))?[ _]*([0-9]{1,6})(?:[.,]0+)?", re.I)
-_WITH_UNIT = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
-_UNIT_WORDS = {"horas": "h", "hora": "h", "hours": "h", "hour": "h"}
+_NO_HEADING = re.compile(r"Unnamed: \d+|Columna? ?\d+")  # as pandas and Excel fill in a blank one
 
 
 @dataclass
@@ -37,14 +35,8 @@ class Header:
     @property
     def period_style(self) -> str:
         """What the period columns are called: "hour", "period", or nothing for bare numbers."""
-        match = _PERIOD.fullmatch(self.headings[next(iter(self.periods.values()))])
+        match = PERIOD_HEADING.fullmatch(self.headings[next(iter(self.periods.values()))])
         return "hour" if match and match[1] else "period" if match and match[2] else ""
-
-
-def period_number(text: str) -> int | None:
-    """The number in `7`, `H07`, `Hora 7` or `Periodo 7`."""
-    match = _PERIOD.fullmatch(text)
-    return int(match[3]) if match else None
 
 
 def is_note(name: str) -> bool:
@@ -53,14 +45,14 @@ def is_note(name: str) -> bool:
 
 def find_header(lines: list[Line], table: Table) -> tuple[float, int]:
     """The score and index of the line that looks most like the header. A score of 0 means that none does."""
-    titles = {fold(name) for name in (table.name, *table.aliases)}
+    titles = tuple(fold(name) for name in (table.name, *table.aliases))
     best, headed = (0.0, 0), False
     for index, (_, cells) in enumerate(lines[: limits.TITLE_ROWS + 1]):
         texts = [text for cell in cells if (text := tidy(cell_text(cell)))]
-        named = {name for text in texts if (name := _column_name(text, table))}
+        named = {name for text in texts if (name := column_and_unit(text, table)[0])}
         score = float(len(named))
-        if len(texts) == 1 and fold(texts[0]) in titles:
-            score /= 2  # "Demanda" alone is more likely a title than a column
+        if len(texts) == 1 and fold(texts[0]).startswith(titles):
+            score /= 2  # "Demanda (MW)" alone is more likely a title than a column
         if table.wide and (named or not headed) and _counts_periods(texts):
             score += 1.5
         if score > best[0]:
@@ -71,16 +63,17 @@ def find_header(lines: list[Line], table: Table) -> tuple[float, int]:
     return best
 
 
-def read_header(line: Line, table: Table, file: str, currency: str, findings: Findings) -> Header:
+def read_header(line: Line, table: Table, file: str, currency: str, hourly: bool, findings: Findings) -> Header:
     header = Header(line[0], len(line[1]))
     for position, cell in enumerate(line[1]):
-        if text := tidy(cell_text(cell)):
+        if (text := tidy(cell_text(cell))) and not _NO_HEADING.fullmatch(text):
             header.headings[position] = text
-            if name := _column_name(text, table):
+            name, unit = column_and_unit(text, table)
+            if name:
                 if fault := _twice(header, header.columns.get(name), text, file):
                     findings.add(fault)
                 header.columns.setdefault(name, position)
-                if problem := _wrong_unit(text, table, table[name], currency):
+                if problem := wrong_unit(unit, table[name], currency, hourly and table.has_periods):
                     remedy = f"Convert the values if they need it, and head the column {name}"
                     findings.add(Fault(file, problem, remedy, header.row, name))
             elif table.wide and (period := period_number(text)) is not None:
@@ -105,14 +98,6 @@ def column_letters(position: int) -> str:
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
-@lru_cache(maxsize=1024)
-def _column_name(text: str, table: Table) -> str | None:
-    if len(text) > limits.NAME_CHARACTERS or text.startswith("#"):
-        return None
-    with_unit = _WITH_UNIT.fullmatch(text)
-    return table.column_spellings.get(fold(text)) or (with_unit and table.column_spellings.get(fold(with_unit[1])))
-
-
 def _counts_periods(texts: list[str]) -> bool:
     periods = [period for text in texts if (period := period_number(text)) is not None]
     if len(periods) == 1:
@@ -125,19 +110,6 @@ def _twice(header: Header, earlier: int | None, text: str, file: str) -> Fault |
         return None
     problem = f"{quote(header.headings[earlier])} and {quote(text)} head the same column"
     return Fault(file, problem, "Delete or rename one of them", header.row)
-
-
-def _wrong_unit(text: str, table: Table, column: Column, currency: str) -> str | None:
-    """A unit in brackets must be the column's own: kWh taken for MWh would be wrong a thousandfold."""
-    if fold(text) in table.column_spellings or not (with_unit := _WITH_UNIT.fullmatch(text)):
-        return None
-    given = fold(with_unit[2])
-    if "$" in column.unit:
-        given = given.removeprefix(fold(currency)).removeprefix("pesos" if currency == "COP" else "")
-    if _UNIT_WORDS.get(given, given) == fold(column.unit) or with_unit[2].strip() == "$" == column.unit[:1]:
-        return None
-    own = f"is in {column.unit.replace('$', currency)}" if column.unit else "has no unit"
-    return f"The heading says {quote(with_unit[2])}, but the column {own}"
 
 
 def _unknown_column(text: str, table: Table, header: Header, file: str) -> Fault:

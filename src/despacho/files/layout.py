@@ -1,5 +1,6 @@
 """Cuts a sheet into the columns of its table, turning a column per period into a row per period."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
@@ -7,10 +8,13 @@ from despacho.domain import Fault, InputError
 from despacho.files import limits
 from despacho.files.findings import Findings
 from despacho.files.header import Header, column_letters, find_header, meant_columns, read_header
+from despacho.files.headings import another_scale
 from despacho.files.schema import Table
 from despacho.files.sheets import Cell, Line, Sheet, cell_text, check_size
 from despacho.files.source import Entry
 from despacho.files.words import quote, some, tidy
+
+_REMARK = re.compile(r"# |(?:fuente|source|notas?|notes?) ?:", re.IGNORECASE)
 
 
 @dataclass
@@ -18,7 +22,7 @@ class Context:
     """What the settings, and the tables read so far, say about how to read a table."""
 
     periods: int | None = None
-    hourly: bool = True
+    hourly: bool | None = None  # whether a period is an hour long, if that is known
     currency: str = "COP"
     decimal: str = "auto"
     counts_from_zero: str = ""  # a table whose period columns start at 0
@@ -54,7 +58,7 @@ def lay_out(entry: Entry, table: Table, context: Context, findings: Findings) ->
         remedy = f"Put a row of column names, such as {names}, above the data; separate with comma, semicolon or tab"
         raise InputError(Fault(entry.label, "No row names the columns", remedy, sheet.lines[0][0]))
     _check_titles(sheet, index, entry.label, findings)
-    header = read_header(sheet.lines[index], table, entry.label, context.currency, findings)
+    header = read_header(sheet.lines[index], table, entry.label, context.currency, bool(context.hourly), findings)
     body = [line for line in sheet.lines[index + 1 :] if not _is_remark(line[1])]
     width = max((len(cells) for _, cells in body), default=0)
     check_size(entry.label, cells=len(body) * max(width, header.width))
@@ -78,14 +82,17 @@ def lay_out(entry: Entry, table: Table, context: Context, findings: Findings) ->
 
 def _is_remark(cells: list[Cell]) -> bool:
     first = cells[0]
-    return isinstance(first, str) and first.startswith("# ") and not any(str(cell).strip() for cell in cells[1:])
+    return isinstance(first, str) and bool(_REMARK.match(first)) and not any(str(cell).strip() for cell in cells[1:])
 
 
 def _check_titles(sheet: Sheet, index: int, file: str, findings: Findings) -> None:
-    """Sorting a sheet with its header can leave rows of data above it."""
+    """Sorting a sheet with its header can leave rows of data above it, and a title can give another unit."""
     width = sum(cell != "" for cell in sheet.lines[index][1])
     for number, cells in sheet.lines[:index]:
         texts = [text for cell in cells if (text := tidy(cell_text(cell)))]
+        if scale := another_scale(" ".join(texts)):
+            problem = f"The title in row {number} says {quote(scale)}, but values are read in MW, MWh and money per MWh"
+            findings.warn(file, problem, "Convert them if they need it, and correct the title")
         if len(texts) >= max(2, width / 2) and any(text.replace(".", "").replace(",", "").isdigit() for text in texts):
             findings.warn(file, f"Row {number} was taken for a title", "If it is data, move it below the header")
 
@@ -152,7 +159,7 @@ def _first_period_shift(file: str, header: Header, context: Context) -> int:
         heading = quote(header.headings[header.periods[last - shift]])
         problem = f"The column {heading} is period {last}, past the last, {periods or limits.PERIODS}"
         remedy = "Delete the extra columns, or raise the setting periods"
-    elif header.period_style == "hour" and not context.hourly and len(header.periods) != periods:
+    elif header.period_style == "hour" and context.hourly is False and len(header.periods) != periods:
         problem, remedy = "The columns are hours, but the periods are not an hour long", as_periods
     elif context.counts_from_zero and not shift and last != periods and header.period_style != "period":
         problem = f"These columns could count from 1, or from 0 as those of {context.counts_from_zero} do"

@@ -11,11 +11,11 @@ from despacho.files.findings import Findings
 from despacho.files.layout import Context, lay_out
 from despacho.files.market_tables import SETTINGS_SHEET
 from despacho.files.parts import SETTINGS_FILE, Parts
-from despacho.files.setting_types import Key
+from despacho.files.setting_types import Key, last_names, setting_keys
 from despacho.files.settings import Draft
 from despacho.files.sheets import cell_text
 from despacho.files.source import Entry
-from despacho.files.words import quote, tidy, unshield
+from despacho.files.words import fold, quote, tidy, unshield
 
 PERIODS: Key = ("periods",)
 NETWORK: Key = ("network",)
@@ -68,8 +68,10 @@ def _load(source: Path | Entry | None, folder: Path, draft: Draft) -> None:
         return
     layout = lay_out(source, SETTINGS_SHEET, Context(), draft.findings)
     cells = zip(layout.numbers, layout.cells.get("setting", ()), layout.cells.get("value", ()), strict=False)
+    dotted = last_names(setting_keys(Settings))  # a sheet has no sections, so a name may stand alone
     for row, name, cell in cells:
-        key = tuple(tidy(cell_text(name)).split("."))
+        written = tidy(cell_text(name))
+        key = tuple(dotted.get(fold(written), written).split("."))
         value = unshield(tidy(cell)) if isinstance(cell, str) else int(cell) if cell.is_integer() else cell
         if value != "":
             draft.put(key, value, source.label, {key: row})

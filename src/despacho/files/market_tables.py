@@ -16,25 +16,49 @@ _money = partial(_number, unit="$", minimum=0)
 _price = partial(_number, unit="$/MWh")
 _mwh = partial(_mw, unit="MWh")
 
-_UNIT = _name("unit", meaning="A unit of the units table.", aliases=("unidad", "recurso", "planta"), refers_to="unit")
-_BUS = Column("bus", "name", "Where it connects; needed with a network.", aliases=("barra", "nodo"), refers_to="bus")
+_UNIT_NAMES = ("unidad", "recurso", "planta", "central", "nombre", "nombre del recurso", "unidad de generación")
+_UNIT = _name("unit", meaning="A unit of the units table.", aliases=_UNIT_NAMES, refers_to="unit")
+_BUS = Column(
+    "bus",
+    "name",
+    "Where it connects; needed with a network.",
+    aliases=("barra", "nodo", "subestación"),
+    refers_to="bus",
+)
 _LINE = _name("line", meaning="A line of the lines table.", aliases=("línea", "circuito"), refers_to="line")
-_RETAILER = _name("retailer", meaning="The account that pays for it.", aliases=("comercializador", "comercializadora"))
+_RETAILER = _name(
+    "retailer", meaning="The account that pays for it.", aliases=("comercializador", "comercializadora", "agente")
+)
+_UP, _DOWN = ("a subir", "de subida", "hacia arriba"), ("a bajar", "de bajada", "hacia abajo")
+
+
+def _each(nouns: tuple[str, ...], ways: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(f"{noun} {way}" for noun in nouns for way in ways)
+
+
+_SECONDARY, _AUTHORIZED = ("secundaria", "reserva secundaria", "AGC"), ("autorizada", "autorización")
 _PRODUCTS = {
-    "secondary_up": ("secundaria subir", "secundaria arriba", "agc subir"),
-    "secondary_down": ("secundaria bajar", "secundaria abajo", "agc bajar"),
-    "tertiary": ("terciaria",),
+    "secondary_up": _each(_SECONDARY, _UP),
+    "secondary_down": _each(_SECONDARY, _DOWN),
+    "tertiary": ("terciaria", "reserva terciaria"),
 }
-_PRODUCT = Column("product", "keyword", "The reserve.", aliases=("producto",), required=True, keywords=_PRODUCTS)
+_PRODUCT = Column(
+    "product",
+    "keyword",
+    "The reserve.",
+    aliases=("producto", "tipo de reserva", "tipo"),
+    required=True,
+    keywords=_PRODUCTS,
+)
 _SOME_PERIODS = replace(PERIOD, required=True, blank="")
 
 
 def _quantity(meaning: str, *aliases: str) -> Column:
-    return _mw("mw", meaning=meaning, aliases=(*aliases, "potencia", "cantidad"), required=True)
+    return _mw("mw", meaning=meaning, aliases=(*aliases, "potencia", "cantidad", "valor"), required=True)
 
 
 def _energy(meaning: str, *aliases: str) -> Column:
-    return _mwh("mwh", meaning=meaning, aliases=(*aliases, "energía"), required=True)
+    return _mwh("mwh", meaning=meaning, aliases=(*aliases, "energía", "cantidad", "valor"), required=True)
 
 
 def _by_period(name: str, meaning: str, aliases: tuple[str, ...], *columns: Column) -> Table:
@@ -47,126 +71,148 @@ def _by_period(name: str, meaning: str, aliases: tuple[str, ...], *columns: Colu
 # fmt: off
 UNITS = Table("units", (
     replace(_UNIT, meaning="The unit's name.", refers_to=""),
-    Column("agent", "name", "The account that it is settled to.", aliases=("agente", "empresa"),
-           blank="the unit's name", fixed=True),
+    Column("agent", "name", "The account that it is settled to.", blank="the unit's name", fixed=True,
+           aliases=("agente", "empresa", "agente generador", "propietario")),
     replace(_BUS, fixed=True),
-    Column("technology", "text", "A label for reports.", aliases=("tecnología",), default=""),
+    Column("technology", "text", "A label for reports.", default="",
+           aliases=("tecnología", "tipo", "tipo de generación", "combustible")),
     _mw("max_mw", meaning="Capacity.", required=True,
-        aliases=("capacidad", "capacidad mw", "capacidad efectiva", "máximo", "máximo mw", "potencia máxima")),
+        aliases=("capacidad", "capacidad efectiva", "capacidad efectiva neta", "CEN", "capacidad máxima",
+                 "capacidad instalada", "máximo", "MW máximo", "potencia máxima", "generación máxima", "Pmax")),
     _mw("min_mw", meaning="Least output while on.", default=0.0,
-        aliases=("mínimo", "mínimo mw", "mínimo técnico", "potencia mínima")),
-    _ramp("ramp_up", meaning="Fastest rise in output.", aliases=("rampa subida",)),
-    _ramp("ramp_down", meaning="Fastest fall in output.", aliases=("rampa bajada",)),
+        aliases=("mínimo", "MW mínimo", "mínimo técnico", "potencia mínima", "generación mínima", "capacidad mínima",
+                 "Pmin")),
+    _ramp("ramp_up", meaning="Fastest rise in output.",
+          aliases=("rampa de subida", "rampa a subir", "rampa de ascenso")),
+    _ramp("ramp_down", meaning="Fastest fall in output.",
+          aliases=("rampa de bajada", "rampa a bajar", "rampa de descenso")),
     _mw("start_mw", meaning="Most output in the period of a start.", aliases=("arranque mw",),
         blank="the higher of the minimum and one period's ramp"),
     _mw("stop_mw", meaning="Most output in the period before a stop.", aliases=("parada mw",),
         blank="the higher of the minimum and one period's ramp"),
     _hours("min_up_h", meaning="Least time on after a start.", default=0.0,
-           aliases=("tiempo mínimo encendido", "tiempo mínimo de generación")),
+           aliases=("tiempo mínimo de encendido", "tiempo mínimo encendida", "tiempo mínimo en línea",
+                    "tiempo mínimo de operación", "tiempo mínimo de generación", "TMG")),
     _hours("min_down_h", meaning="Least time off after a stop.", default=0.0,
-           aliases=("tiempo mínimo apagado", "tiempo mínimo fuera de línea")),
-    _money("start_cost", meaning="Cost of a hot start.", default=0.0, aliases=("costo arranque", "precio arranque")),
-    _money("warm_start_cost", meaning="Cost of a warm start.", aliases=("costo arranque tibio",)),
+           aliases=("tiempo mínimo de apagado", "tiempo mínimo apagada", "tiempo mínimo fuera de línea",
+                    "tiempo mínimo de parada", "TMFL")),
+    _money("start_cost", meaning="Cost of a hot start.", default=0.0,
+           aliases=("costo de arranque", "costo de arranque en caliente", "precio de arranque",
+                    "precio de arranque y parada", "precio de arranque-parada", "PAP")),
+    _money("warm_start_cost", meaning="Cost of a warm start.", aliases=("costo de arranque en tibio",)),
     _hours("warm_after_h", meaning="Time off from which a start is warm.", aliases=("horas tibio",)),
-    _money("cold_start_cost", meaning="Cost of a cold start.", aliases=("costo arranque frío",)),
+    _money("cold_start_cost", meaning="Cost of a cold start.", aliases=("costo de arranque en frío",)),
     _hours("cold_after_h", meaning="Time off from which a start is cold.", aliases=("horas frío",)),
-    _money("stop_cost", meaning="Cost of a stop.", default=0.0, aliases=("costo parada",)),
-    _number("no_load_cost", meaning="Cost of each hour on.", unit="$/h", default=0.0, aliases=("costo en vacío",)),
+    _money("stop_cost", meaning="Cost of a stop.", default=0.0, aliases=("costo de parada",)),
+    _number("no_load_cost", meaning="Cost of each hour on.", unit="$/h", default=0.0,
+            aliases=("costo en vacío", "costo sin carga")),
     _mw("initial_mw", meaning="Output just before the day.", default=0.0, fixed=True,
         aliases=("inicial mw", "potencia inicial", "generación inicial")),
     _hours("initial_h", meaning="Hours on before the day; negative: hours off.", minimum=-limits.MW, fixed=True,
            aliases=("horas iniciales",), blank="long on if initial_mw is above 0, else long off"),
     _mwh("energy_limit_mwh", meaning="Most energy over the day.", blank="no limit",
-         aliases=("límite energía", "límite energía mwh")),
+         aliases=("límite de energía", "energía máxima")),
     _price("reconciliation_price", meaning="Regulated cost that caps the price of out-of-merit energy.",
-           aliases=("precio reconciliación",), keywords={"mpo": ()}, blank="its offer"),
+           aliases=("precio de reconciliación",), keywords={"mpo": ()}, blank="its offer"),
     _number("priority", meaning="Among equal offers the lowest goes first.", aliases=("prioridad",),
             blank="last, by name"),
     Column("must_run", "flag", "On whenever it can run.", aliases=("siempre encendida",), default=False),
-), "The generating units.", key=("unit",), aliases=("unidades", "recursos", "plantas"), required=True)
+), "The generating units.", key=("unit",), required=True,
+    aliases=("unidades", "unidades de generación", "recursos", "recursos de generación", "plantas", "centrales",
+             "generadores"))
 
 OFFERS = Table("offers", (
     _UNIT,
     PERIOD,
-    _price("price", meaning="Price of the step.", aliases=("precio", "precio oferta", "oferta"), required=True),
-    _mw("up_to_mw", meaning="Output at which the step ends.", aliases=("hasta mw",), blank="all that the unit has"),
+    _price("price", meaning="Price of the step.", required=True,
+           aliases=("precio", "precio de oferta", "precio ofertado", "oferta")),
+    _mw("up_to_mw", meaning="Output at which the step ends.", aliases=("hasta",), blank="all that the unit has"),
 ), "Energy offers, for every unit and period. Several rows make steps, in any order; the price may not fall as "
    "up_to_mw rises, and nothing is offered past the last step. The rows for one period replace all the steps that "
    "have a blank period.",
-    key=("unit", "period", "up_to_mw"), aliases=("ofertas",), required=True, wide=("price", "up_to_mw"))
+    key=("unit", "period", "up_to_mw"), required=True, wide=("price", "up_to_mw"),
+    aliases=("ofertas", "oferta", "ofertas de energía", "precios de oferta"))
 
 DEMAND = replace(_by_period(
-    "demand", "The demand forecast. Each bus and retailer in it needs every period.", ("demanda",),
-    _BUS, replace(_RETAILER, required=False, default="demand"), _quantity("Demand.", "demanda", "demanda mw"),
+    "demand", "The demand forecast. Each bus and retailer in it needs every period.",
+    ("demanda", "demandas", "pronóstico de demanda", "carga"),
+    _BUS, replace(_RETAILER, required=False, default="demand"), _quantity("Demand.", "demanda", "carga", "pronóstico"),
 ), required=True)
 
 AVAILABILITY = _by_period(
     "availability", "Declared availability; max_mw where there is no row. A unit cannot run below its minimum.",
-    ("disponibilidad",), _UNIT, _quantity("Most output.", "disponibilidad", "disponibilidad mw"))
+    ("disponibilidad", "disponibilidades", "disponibilidad declarada"),
+    _UNIT, _quantity("Most output.", "disponibilidad", "disponible", "disponibilidad declarada"))
 
 MINIMUMS = _by_period(
     "minimums", "Minimums that change by period. The higher of this and min_mw holds while the unit is on.",
-    ("mínimos",), _UNIT, _quantity("Least output while on.", "mínimo"))
+    ("mínimos", "mínimos técnicos", "mínimos operativos"), _UNIT, _quantity("Least output while on.", "mínimo"))
 
 FORCED = _by_period(
     "forced", "Output that is met exactly, as in a test; free where there is no row.",
-    ("forzada", "forzadas", "generación forzada"), _UNIT, _quantity("The output.", "generación"))
+    ("forzada", "forzadas", "forzados", "generación forzada"), _UNIT, _quantity("The output.", "generación"))
 
 RESERVE_OFFERS = Table("reserve_offers", (
     _UNIT,
     _PRODUCT,
     PERIOD,
-    _price("price", meaning="Price per MW and hour held.", aliases=("precio",), required=True),
+    _price("price", meaning="Price per MW and hour held.", required=True,
+           aliases=("precio", "precio de oferta")),
     _quantity("Most reserve offered."),
     _price("regulated_cost", meaning="The price that a pivotal offer is lowered to.", aliases=("costo regulado",),
            blank="the next lower offer of an agent that is not pivotal"),
 ), "Reserve offers; none where there is no row.",
-    key=("unit", "product", "period"), aliases=("ofertas reserva",), wide=("mw", "price"))
+    key=("unit", "product", "period"), wide=("mw", "price"),
+    aliases=("ofertas de reserva", "ofertas de reservas", "oferta de reserva"))
 
 RESERVE_REQUIREMENTS = _by_period(
     "reserve_requirements", "Reserve to be held; 0 where there is no row.",
-    ("requerimientos reserva", "requisitos reserva"), _PRODUCT, _quantity("The requirement.", "requerimiento"))
+    ("requerimientos de reserva", "requerimientos de reservas", "requerimiento de reserva", "requisitos de reserva",
+     "requisitos de reservas", "requisito de reserva"),
+    _PRODUCT, _quantity("The requirement.", "requerimiento", "requisito"))
 
 BUSES = Table("buses", (
-    replace(_BUS, meaning="The bus's name.", required=True, refers_to=""),
+    replace(_BUS, meaning="The bus's name.", required=True, refers_to="", aliases=(*_BUS.aliases, "nombre")),
     Column("area", "name", "Its area, for interfaces and area minimums.", aliases=("zona",), default="", fixed=True),
     _number("kv", meaning="Voltage.", unit="kV", minimum=0, aliases=("tensión", "voltaje")),
     _number("lat", meaning="Latitude, for the diagram.", minimum=-90, maximum=90, aliases=("latitud",)),
     _number("lon", meaning="Longitude, for the diagram.", minimum=-180, maximum=360, aliases=("longitud",)),
 ), f"The buses of the network. With no network, everything is at one bus called {SYSTEM}.",
-    key=("bus",), aliases=("barras", "nodos"))
+    key=("bus",), aliases=("barras", "nodos", "subestaciones"))
 
 LINES = Table("lines", (
-    replace(_LINE, meaning="The line's name.", refers_to=""),
+    replace(_LINE, meaning="The line's name.", refers_to="", aliases=(*_LINE.aliases, "nombre")),
     _name("from_bus", meaning="Flow is positive from this bus.", refers_to="bus", fixed=True,
-          aliases=("barra origen", "nodo origen", "desde", "origen")),
+          aliases=("barra de origen", "nodo de origen", "barra inicial", "nodo inicial", "desde", "origen")),
     _name("to_bus", meaning="The other end.", refers_to="bus", fixed=True,
-          aliases=("barra destino", "nodo destino", "hasta", "destino")),
+          aliases=("barra de destino", "nodo de destino", "barra final", "nodo final", "hasta", "hacia", "destino")),
     _number("reactance", meaning="Series reactance, on one base for all lines; it may be negative, but not 0.",
-            unit="p.u.", aliases=("reactancia",), required=True),
-    _mw("limit_mw", meaning="Most flow either way.", blank="no limit", aliases=("límite", "límite mw", "capacidad")),
+            unit="p.u.", aliases=("reactancia", "X"), required=True),
+    _mw("limit_mw", meaning="Most flow either way.", blank="no limit", aliases=("límite", "capacidad")),
     _mw("emergency_mw", meaning="Most flow after the loss of another line.", blank="limit_mw",
-        aliases=("emergencia mw", "límite emergencia")),
+        aliases=("emergencia", "límite de emergencia", "capacidad de emergencia")),
     Column("contingency", "flag", "Whether N-1 considers its loss.", aliases=("contingencia",), default=True),
-), "Lines and transformers. Parallel circuits are separate rows.", key=("line",), aliases=("líneas",))
+), "Lines and transformers. Parallel circuits are separate rows.", key=("line",),
+    aliases=("líneas", "líneas de transmisión", "circuitos"))
 
 OUTAGES = _by_period(
     "outages", "Lines out of service.", ("salidas", "mantenimientos", "indisponibilidades"), _LINE,
     Column("out", "flag", "No puts the line back in service.", aliases=("fuera", "fuera de servicio"), default=True))
 
 INTERFACES = _by_period(
-    "interfaces", "Limits on the net flow from one area to another; none where there is no row.", ("cortes",),
+    "interfaces", "Limits on the net flow from one area to another; none where there is no row.",
+    ("cortes", "límites de intercambio"),
     _name("from_area", meaning="An area, or * for every other.", aliases=("área origen", "desde"), refers_to="side"),
     _name("to_area", meaning="An area, or * for every other.", aliases=("área destino", "hasta"), refers_to="side"),
-    _mw("limit_mw", meaning="Most net flow.", aliases=("límite", "límite mw"), required=True))
+    _mw("limit_mw", meaning="Most net flow.", aliases=("límite",), required=True))
 
 AREA_MINIMUMS = _by_period(
-    "area_minimums", "Least generation inside an area; 0 where there is no row.", ("mínimos área", "mínimos por área"),
+    "area_minimums", "Least generation inside an area; 0 where there is no row.", ("mínimos por área",),
     _name("area", meaning="An area of the buses table.", aliases=("zona",), refers_to="area"),
     _quantity("Least generation.", "mínimo"))
 
 EXCHANGES = Table("exchanges", (
-    _name("link", meaning="The link's name, and its account.", aliases=("enlace",)),
+    _name("link", meaning="The link's name, and its account.", aliases=("enlace", "interconexión")),
     replace(_BUS, fixed=True),
     PERIOD,
     replace(_quantity("An import if positive, an export if negative."), minimum=-limits.MW, fixed=True),
@@ -179,7 +225,8 @@ CONTRACTS = Table("contracts", (
     _name("contract", meaning="The contract's name.", aliases=("contrato",)),
     _name("seller", meaning="An agent, retailer or link.", aliases=("vendedor",), refers_to="account", fixed=True),
     _name("buyer", meaning="An agent, retailer or link.", aliases=("comprador",), refers_to="account", fixed=True),
-    Column("kind", "keyword", "How it is assigned.", aliases=("tipo",), required=True, fixed=True, keywords={
+    Column("kind", "keyword", "How it is assigned.", aliases=("tipo", "tipo de contrato", "modalidad"),
+           required=True, fixed=True, keywords={
         "take_or_pay": ("pague lo contratado", "PC"),
         "conditional": ("condicional", "pague lo contratado condicional", "PCC"),
         "as_demanded": ("pague lo demandado", "PD"),
@@ -192,19 +239,20 @@ CONTRACTS = Table("contracts", (
 
 OBLIGATIONS = Table("obligations", (
     _UNIT,
-    _energy("Firm energy owed for the day.", "oef"),
+    _energy("Firm energy owed for the day.", "OEF", "obligación", "energía firme"),
     _price("premium", meaning="Reliability premium.", aliases=("prima",), minimum=0, required=True),
-    _price("scarcity_price", meaning="The unit's own scarcity price.", aliases=("precio escasez",), minimum=0,
+    _price("scarcity_price", meaning="The unit's own scarcity price.", aliases=("precio de escasez",), minimum=0,
            blank="the setting reliability.scarcity_price"),
-), "Firm-energy obligations.", key=("unit",), aliases=("obligaciones",))
+), "Firm-energy obligations.", key=("unit",), aliases=("obligaciones", "obligaciones de energía firme", "OEF"))
 
-GENERATION = Table("generation", (_UNIT, _SOME_PERIODS, _energy("Metered generation.", "generación")),
+GENERATION = Table("generation", (_UNIT, _SOME_PERIODS,
+    _energy("Metered generation.", "generación", "generación real")),
     "Generation meters, for every unit and period.", key=("unit", "period"), aliases=("generación",), wide=("mwh",))
 
 METERED_DEMAND = Table("demand", (
     replace(_RETAILER, meaning="A retailer of the demand table.", refers_to="retailer"),
     _SOME_PERIODS,
-    _energy("Metered demand.", "demanda"),
+    _energy("Metered demand.", "demanda", "demanda real"),
 ), "Demand meters, for every retailer and period.", key=("retailer", "period"), aliases=("demanda",), wide=("mwh",))
 
 INSTRUCTIONS = Table("instructions", (
@@ -212,17 +260,17 @@ INSTRUCTIONS = Table("instructions", (
     _SOME_PERIODS,
     Column("kind", "keyword", "A reserve activated, or an authorisation.", aliases=("tipo",), required=True, keywords={
         **_PRODUCTS,
-        "authorized_up": ("autorizada subir", "autorización subir", "authorised up"),
-        "authorized_down": ("autorizada bajar", "autorización bajar", "authorised down"),
+        "authorized_up": (*_each(_AUTHORIZED, _UP), "authorised up"),
+        "authorized_down": (*_each(_AUTHORIZED, _DOWN), "authorised down"),
     }),
     _energy("Energy asked for."),
 ), "What the operator asked of units in real time.",
     key=("unit", "period", "kind"), aliases=("instrucciones",), wide=("mwh",))
 
 SETTINGS_SHEET = Table("market", (
-    _name("setting", meaning="A dotted key, such as rules.rationing_cost.", aliases=("parámetro", "ajuste")),
+    _name("setting", meaning="A dotted key, such as rules.rationing_cost.", aliases=("parámetro", "ajuste", "clave")),
     Column("value", "text", "Its value.", aliases=("valor",)),
-), "The settings, in a workbook.", aliases=("mercado", "settings", "configuración"))
+), "The settings, in a workbook.", aliases=("mercado", "settings", "configuración", "parámetros", "ajustes"))
 
 MARKET_TABLES = (
     UNITS, OFFERS, DEMAND, AVAILABILITY, MINIMUMS, FORCED, RESERVE_OFFERS, RESERVE_REQUIREMENTS,

@@ -1,7 +1,9 @@
 """Checks that every name in a table is one that the scenario defines."""
 
+import math
+import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
 from despacho.domain import ANY_AREA, Fault
@@ -21,6 +23,7 @@ _SOURCES = {
 }
 _DEFINED_IN = {"units": "unit", "buses": "bus", "lines": "line", "exchanges": "link"}
 _SUMS = ("total", "totales", "totalgeneral", "grandtotal", "suma")
+_LIKE_A_SUM = re.compile(r"\b(?:(?:sub)?total(?:es)?|suma?|sin|sistema|system|nacional)\b", re.IGNORECASE)
 
 
 class Names:
@@ -116,12 +119,32 @@ def refuse_totals(records: Records, findings: Findings) -> None:
     for column in records.table.columns:
         if column.name in ("retailer", "link", "bus") and column.name in records.table.key:
             values = records.values(column.name)
-            names = set(values)
-            for total in (name for name in names if isinstance(name, str) and fold(name) in _SUMS and len(names) > 1):
-                problem = f"{quote(total)} looks like the sum of the other rows"
+            for total in _totals(records, column.name):
+                problem = f"{quote(total) if total else 'The row with no name'} looks like the sum of the other rows"
                 findings.add(records.fault(values.index(total), column.name, problem, "Delete the row, or rename it"))
-                records.drop([index for index, name in enumerate(records.values(column.name)) if name == total])
+                records.drop([index for index, name in enumerate(values) if name == total])
                 return
+
+
+def _totals(records: Records, column: str) -> Iterator[str | None]:
+    """Total, whatever its figures. A blank, or a name such as Total SIN, only if it does add up the others."""
+    values = records.values(column)
+    names = [name for name in dict.fromkeys(values) if name is not UNREADABLE]
+    if len(names) < 2:
+        return
+    yield from (name for name in names if name and fold(name) in _SUMS)
+    quantity = next((name for name in ("mw", "mwh") if name in records.columns), None)
+    doubtful = [name for name in names if not name or _LIKE_A_SUM.search(name.replace("_", " "))]
+    if not quantity or not doubtful or len(names) < 3:
+        return
+    groups: dict[object, dict[str | None, float]] = defaultdict(dict)
+    rest = records.keys([name for name in records.table.key if name != column])
+    for key, name, value in zip(rest, values, records.columns[quantity], strict=True):
+        groups[key][name] = value if isinstance(value, float) else 0
+    for name in doubtful[:10]:
+        own = [(group[name], sum(group.values())) for group in groups.values() if name in group and len(group) > 2]
+        if any(mw for mw, _ in own) and all(math.isclose(2 * mw, whole, rel_tol=1e-3) for mw, whole in own):
+            yield name
 
 
 def warn_of_lookalikes(tables: Mapping[str, Records], findings: Findings) -> None:

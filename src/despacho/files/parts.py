@@ -15,10 +15,11 @@ from despacho.files.source import MISSPELT, Entry, children, entries_at, file_en
 from despacho.files.words import fold, nearest, quote, spellings
 
 SETTINGS_FILE = "market.toml"
-_FOLDERS = spellings({"sessions": ("sesiones",), "actuals": ("reales",)})
+_FOLDERS = spellings({"sessions": ("sesiones",), "actuals": ("reales", "medidas")})
 _SESSION = r"(?:sessions?|sesi[oó]n|sesiones|s)[\W_]*"
 _SESSION_FOLDER = re.compile(rf"(?:{_SESSION})?([0-9]{{1,6}})(?:\.xls[xm])?", re.IGNORECASE)
 _PREFIXED = re.compile(rf"(?:{_SESSION}([0-9]{{1,6}})|actuals?|real(?:es)?)[\W_]+(.+)", re.IGNORECASE)
+_SUFFIXED = re.compile(rf"(.+?)[\W_]+(?:{_SESSION}([0-9]{{1,6}})|real(?:es)?)", re.IGNORECASE)
 
 
 @dataclass
@@ -98,16 +99,26 @@ def warn_of_other_folders(parts: Parts, network: str, findings: Findings) -> Non
 
 
 def _sort(entry: Entry, parts: Parts) -> None:
-    """A sheet (or file) called "session 2 demand" or "actuals demand" belongs to that part."""
-    prefixed = _PREFIXED.fullmatch(entry.name) if entry.is_tabular else None
+    """A sheet (or file) called "session 2 demand" or "demanda real" belongs to that part."""
+    session, name = _part_and_table(entry.name) if entry.is_tabular else (None, None)
     if entry.book and fold(entry.name) in table_spellings([SETTINGS_SHEET]) and not parts.settings:
         parts.settings = entry
-    elif not prefixed:
+    elif not name:
         parts.tables.append(entry)
-    elif prefixed[1]:
-        parts.sessions.setdefault(int(prefixed[1]), Part(entry.label)).entries.append(replace(entry, name=prefixed[2]))
+    elif session:
+        parts.sessions.setdefault(int(session), Part(entry.label)).entries.append(replace(entry, name=name))
     else:
-        parts.actuals.entries.append(replace(entry, name=prefixed[2]))
+        parts.actuals.entries.append(replace(entry, name=name))
+
+
+def _part_and_table(name: str) -> tuple[str | None, str | None]:
+    """The session's number, or none for the actuals, and the table's name. No name for a day-ahead table."""
+    if prefixed := _PREFIXED.fullmatch(name):
+        return prefixed[1], prefixed[2]
+    suffixed = _SUFFIXED.fullmatch(name)
+    if suffixed and fold(suffixed[1]) in table_spellings(UPDATE_TABLES if suffixed[2] else ACTUALS_TABLES):
+        return suffixed[2], suffixed[1]
+    return None, None
 
 
 def _find_folders(parts: Parts, findings: Findings) -> None:

@@ -13,7 +13,7 @@ from despacho.files.records import UNREADABLE, Records, Row
 from despacho.files.schema import Column, Table
 from despacho.files.sheets import Cell
 from despacho.files.source import Entry, entries_at, file_entry, is_workbook, match_tables, sheet_entries
-from despacho.files.words import fold, quote, tidy
+from despacho.files.words import fold, is_garbled, quote, tidy
 
 _Numbers = dict[Cell, Readings]
 
@@ -93,8 +93,16 @@ class Reader:
             if mark or layout.delimiter == ",":
                 self._marks.setdefault((layout.delimiter, mark or "."), layout.file)
         for layout, cells, mark in zip(layouts, numbers, marks, strict=True):
+            if mark and self.context.decimal not in ("auto", mark):
+                self._warn_of_overruled_setting(layout, cells, mark)
             records[layout.table.name] = self._convert(layout, cells, mark or self._unshown_mark(layout, cells))
         return records
+
+    def _warn_of_overruled_setting(self, layout: Layout, numbers: _Numbers, mark: str) -> None:
+        doubtful = next((cell for cell, both in numbers.items() if is_ambiguous(both)), None)
+        if doubtful is not None and (layout.delimiter, mark) != (",", "."):
+            problem = f"{quote(doubtful)} was read with the decimal {MARK_NAMES[mark]} of the table's other numbers"
+            self.findings.warn(layout.file, f"{problem}, against files.decimal", "Check the table's numbers")
 
     def _unshown_mark(self, layout: Layout, numbers: _Numbers) -> str | None:
         """The decimal mark of a table whose own numbers do not show it."""
@@ -148,6 +156,9 @@ class Reader:
                     raise BadCell("The cell is blank", "Fill it in, or delete the row")
             except BadCell as error:
                 values[cell], bad[cell] = UNREADABLE, error.args
+        if garbled := sorted(value for value in values.values() if isinstance(value, str) and is_garbled(value)):
+            problem = f"{quote(garbled[0])} looks garbled, as in a file saved for MS-DOS or Macintosh"
+            self.findings.warn(layout.file, problem, "If it is, save the file again as CSV UTF-8")
         if bad:
             headings = layout.headings if column.name == layout.spread else None
             spots = {

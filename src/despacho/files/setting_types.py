@@ -27,6 +27,16 @@ def setting_keys(model: type[BaseModel]) -> list[Key]:
     return keys
 
 
+def last_names(keys: Sequence[Key]) -> dict[str, str]:
+    """Each setting's dotted key, by every spelling of its name without the section."""
+    return spellings({".".join(key): (key[-1], *SETTING_ALIASES.get(key[-1], ())) for key in keys})
+
+
+def decimal_mark(value: object) -> object:
+    """The setting files.decimal, which may be a word."""
+    return _keyword(value, MARKS) if isinstance(value, str) else None
+
+
 def _options(annotation: Any) -> list[Any]:
     if get_origin(annotation) is Annotated:
         return _options(get_args(annotation)[0])
@@ -86,7 +96,7 @@ def typed(value: Any, annotation: Any, decimal: object) -> Any:
 def _keyword(text: str, words: Sequence[object]) -> object:
     for word in words:
         aliases = (str(word), *SETTING_ALIASES.get(str(word), ()))
-        if text.strip() == word or (fold(text) and fold(text) in map(fold, aliases)):
+        if text.strip() == word or (fold(text) and fold(text) in spellings({"": aliases})):
             return word
     return None
 

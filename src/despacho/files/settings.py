@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from despacho.domain import Fault, InputError
 from despacho.files.findings import SHOWN_OF_A_KIND, Findings
-from despacho.files.setting_types import Key, resolve, section_of, setting_keys, typed
+from despacho.files.setting_types import Key, decimal_mark, last_names, resolve, section_of, setting_keys, typed
 from despacho.files.toml import read_toml
 from despacho.files.words import fold, nearest, quote, some, spellings
 
@@ -81,7 +81,7 @@ class Draft:
 
     def validate(self) -> Any:
         """The model, or None if a fault was found. Settings at fault are then in `refused`."""
-        decimal = self.values.get(("files", "decimal"))
+        decimal = decimal_mark(self.values.get(("files", "decimal")))
         for key, value in self.values.items():
             try:
                 self.values[key] = typed(value, resolve(self.model, key)[1], decimal)
@@ -115,7 +115,7 @@ class Draft:
         self._unknowns += 1
         keys = setting_keys(self.model) if self._unknowns <= SHOWN_OF_A_KIND else []  # suggesting is slow
         dotted = spellings({".".join(key): () for key in keys})
-        last = {fold(key[-1]): ".".join(key) for key in keys}
+        last = last_names(keys)
         meant = (
             last.get(fold(written[-1])) or nearest(written[-1], last, 0.7) or nearest(".".join(written), dotted, 0.7)
         )

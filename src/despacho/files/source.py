@@ -1,4 +1,4 @@
-"""Tells which file or sheet holds which table. Nothing that looks like a table is passed over in silence."""
+"""Tells which file or sheet holds which table. Nothing like a table, in name or heading, is passed over in silence."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from despacho.domain import Fault, InputError
 from despacho.files.findings import Findings
-from despacho.files.header import is_note
+from despacho.files.header import find_header, is_note
 from despacho.files.schema import Table
-from despacho.files.sheets import Rating, Sheet, read_delimited
+from despacho.files.sheets import Line, Rating, Sheet, read_delimited
 from despacho.files.words import fold, nearest, quote, some, spellings
 
 if TYPE_CHECKING:
@@ -20,8 +20,9 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 MISSPELT = 0.75
 """A name at least this like a table's is taken for a misspelling of it."""
+_ALIKE = 0.6
 
-_PROSE = ("readme", "leame", "leeme", "license", "licencia")
+_PROSE = ("readme", "leame", "leeme", "license", "licencia", "portada", "indice")
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,15 +132,22 @@ def match_tables(entries: Iterable[Entry], tables: Sequence[Table], findings: Fi
             remedy = f"Did you mean {meant if entry.book else meant + '.csv'!r}? If not, start its name with #"
             findings.add(Fault(entry.label, f"{quote(entry.name)} is not the name of a table", remedy))
             found[meant] = None
-        elif tabular and not _is_blank_sheet(entry):
+        elif tabular and (nearest(entry.name, known, _ALIKE) or _may_be_a_table(entry, tables)):
             findings.warn(
                 entry.label, "Not read, since no table has this name", "If it is yours, start its name with #"
             )
     return found
 
 
-def _is_blank_sheet(entry: Entry) -> bool:
+def _may_be_a_table(entry: Entry, tables: Sequence[Table]) -> bool:
+    """Whether it opens with a heading of some table, has several further down, or cannot be looked into."""
+
+    def rate(lines: list[Line]) -> tuple[float, int]:
+        top = next((index for index, (_, cells) in enumerate(lines) if sum(cell != "" for cell in cells) > 1), 0)
+        headers = (find_header(lines, table) for table in tables)
+        return max((score for score, index in headers if score > 1 or index <= top), default=0), 0
+
     try:
-        return entry.book is not None and not entry.book.sheet(entry.sheet_name, entry.label).lines
+        return rate(entry.load(rate).lines)[0] > 0
     except InputError:
-        return False
+        return True

@@ -10,7 +10,7 @@ import numpy as np
 from despacho.domain import SYSTEM, Actuals, Floats, MarketDay, Scenario, Unit
 from despacho.files import limits
 from despacho.files.build import UNIT_FIELDS
-from despacho.files.market_tables import ACTUALS_TABLES, MARKET_TABLES, NONE
+from despacho.files.market_tables import ACTUALS_TABLES, INSTRUCTIONS, MARKET_TABLES, NONE
 from despacho.files.schema import Table
 from despacho.files.series import Key, Series
 
@@ -184,9 +184,10 @@ def _actuals(actuals: Actuals, scenario: Scenario) -> list[list[Row] | None]:
             for period, mwh in enumerate(values.tolist(), 1)
         ]
 
+    columns = [column.name for column in INSTRUCTIONS.columns]
     generation, demand, instructions = actuals.generation_mwh, actuals.demand_mwh, actuals.instructions
     return [
         None if generation is None else meters("unit", dict(zip(scenario.unit_index, generation, strict=True))),
         None if demand is None else meters("retailer", demand),
-        None if instructions is None else [dict(vars(instruction)) for instruction in instructions],
+        None if instructions is None else [{name: getattr(x, name) for name in columns} for x in instructions],
     ]

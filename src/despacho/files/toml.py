@@ -13,7 +13,8 @@ from despacho.files import limits
 from despacho.files.text import read_text
 from despacho.files.words import quote
 
-_WINDOWS_PATH = re.compile(r'^([ \t]*network[ \t]*=[ \t]*")([^"\n]*)', re.IGNORECASE | re.MULTILINE)
+_WINDOWS_PATH = re.compile(r'^([ \t]*(?:network|red)[ \t]*=[ \t]*")([^"\n]*)', re.IGNORECASE | re.MULTILINE)
+_SPANISH_KEY = re.compile(r"^([ \t]*)([^\W\d][\w ]{0,60}?)(?=[ \t]*=)", re.MULTILINE)
 _LINE = re.compile(r"\s*\(at (?:line (\d+), column \d+|end of document)\)")
 _ADVICE = (
     (r"[“”‘’]", 'Use straight quotes (")'),
@@ -38,7 +39,7 @@ def read_toml(path: Path, label: str) -> tuple[dict[str, Any], list[str]]:
     text = _WINDOWS_PATH.sub(lambda match: match[1] + re.sub(r"\\\\?", "/", match[2]), text)
     lines = text.split("\n")
     try:
-        return tomllib.loads(text, parse_float=_written), lines
+        return _parsed(text), lines
     except (ValueError, RecursionError) as error:
         place = _LINE.search(str(error))
         row = int(place[1]) if place and place[1] else len(text.rstrip().split("\n"))
@@ -66,6 +67,13 @@ def toml_value(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text, parse_float=_written)
+    except tomllib.TOMLDecodeError:  # TOML wants quotes round a key with accents or spaces
+        return tomllib.loads(_SPANISH_KEY.sub(r'\1"\2"', text), parse_float=_written)
 
 
 def _written(text: str) -> Written:

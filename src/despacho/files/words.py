@@ -7,14 +7,23 @@ from collections.abc import Iterable, Mapping, Sequence
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?")
-_OF = re.compile(r"[ _-]del?[ _-]")
+_LINKING_WORD = re.compile(r"(?<=[ _-])(?:del?|al?|en|el|las?|los|por|para|hacia)(?=[ _-]+[^ _-])")
+# Accented letters as they come out of another code page (MS-DOS, Macintosh, Cyrillic), or of UTF-8 read as ours.
+_GARBLED = re.compile(r"[‚¤¢£¥‡ƒ„†]|[a-z][¡Žœ]|[A-Z][¡Ž][a-z]|[a-z][–—][a-z]|[ÃÂ][^\x00-\x7fÀ-ÿ]|â€|[À-ÿ]{4}")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad")) | {0xA0: " ", 0x202F: " "}
 
 
 def fold(text: str) -> str:
-    """`text` without case, accents, spacing, punctuation or the "de" of "costo de arranque"."""
-    plain = _OF.sub("", unicodedata.normalize("NFKD", text).casefold())
-    return "".join(c for c in plain if c.isalnum() or c == "%")
+    """`text` without case, accents, spacing, punctuation or linking words such as the "de" of "costo de arranque"."""
+    return _squeezed(_LINKING_WORD.sub("", text.casefold()))
+
+
+def _squeezed(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum() or c == "%")
+
+
+def is_garbled(text: str) -> bool:
+    return not text.isascii() and _GARBLED.search(text) is not None
 
 
 def tidy(text: str) -> str:
@@ -34,7 +43,8 @@ def unshield(text: str) -> str:
 
 def spellings(words: Mapping[str, Iterable[str]]) -> dict[str, str]:
     """Each folded word and alias, with the word that it stands for."""
-    return {fold(alias): word for word, aliases in words.items() for alias in (word, *aliases)}
+    pairs = [(alias, word) for word, aliases in words.items() for alias in (word, *aliases)]
+    return {form(alias): word for form in (_squeezed, fold) for alias, word in pairs}
 
 
 def nearest(text: str, known: Mapping[str, str], cutoff: float = 0.6) -> str | None:
