@@ -103,3 +103,10 @@ def test_the_delta_in_a_published_price_is_recovered(seed):
     published = draw.choice(offers[:6], 24) + delta
     assert implied_delta(published, np.tile(offers[:, None], 24)) == pytest.approx(delta)
     assert implied_delta(published + draw.uniform(0, 5_000, 24), np.tile(offers[:, None], 24)) is None
+
+
+def test_the_page_in_spanish(tmp_path):
+    source = recent_day(tmp_path / "xm", published=[80_000, *OURS[1:]])
+    assert main(["backtest", str(source), "-o", str(tmp_path / "out"), "--workers", "1", "--lang", "es"]) == 0
+    page = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "horas exactas" in page and "95,8%" in page and "Merit order" not in page

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from despacho.cli.common import Force, Gap, Out, Set, TimeLimit, overrides
+from despacho.cli.common import Force, Gap, Lang, Language, Out, Set, TimeLimit, overrides
 from despacho.cli.console import say, warn
 from despacho.cli.frames import exit_on_failures, print_frame
 from despacho.cli.progress import show_progress
@@ -38,10 +38,12 @@ def command(
     workers: Workers = None,
     scheduler: Scheduler = None,
     force: Force = False,
+    lang: Lang = Language.en,
 ) -> None:
     """Run the price dispatch on many days of XM's files, and compare it with the price that XM published."""
+    from despacho.reports.words import Words
     from despacho.studies import backtest
-    from despacho.studies.backtests.page import PRICES, labelled
+    from despacho.studies.backtests.page import labelled
 
     with show_progress() as progress:
         result = backtest(
@@ -60,12 +62,15 @@ def command(
             workers=workers,
             scheduler=scheduler,
             force=force,
+            lang=lang.value,
             progress=progress,
         )
     warn(*result.warnings)
-    print_frame(labelled(result.summary).set_index("Against").astype(object).T.reset_index(names=""), "Against XM")
+    words = Words("en")  # as is everything in the terminal
+    summary = labelled(result.summary, words).set_index(words("backtest_column.basis"))
+    print_frame(summary.astype(object).T.reset_index(names=""), words("backtest.title"))
     for basis, hours in result.worst_hours.groupby("basis"):
-        title = f"{PRICES[str(basis)]}: the worst hours, COP/MWh"
-        print_frame(labelled(hours.head(_WORST_SHOWN).drop(columns="basis")), title, decimals=1)
+        title = f"{words(f'backtest.{basis}')}: {words('backtest.worst').lower()}, COP/MWh"
+        print_frame(labelled(hours.head(_WORST_SHOWN).drop(columns="basis"), words), title, decimals=1)
     say(f"\nSee {out / 'report.html'}")
     exit_on_failures(result.failures)

@@ -14,6 +14,8 @@ from despacho.files.importers.xm.archive import Archive, Day
 from despacho.files.importers.xm.scenario import Overlays, convert
 from despacho.files.importers.xm.sources import Sources, Tables
 from despacho.files.words import some
+from despacho.reports.numbers import Language
+from despacho.reports.words import Words
 from despacho.studies.backtests.page import backtest_page
 from despacho.studies.backtests.replay import Job, replay
 from despacho.studies.backtests.scores import Backtest, scored_hours, scores, worst
@@ -38,9 +40,11 @@ def backtest(
     workers: int | None = 1,
     scheduler: str | None = None,
     force: bool = False,
+    lang: Language = "en",
     progress: Progress = silent,
 ) -> Backtest:
     """Every day of XM's files under `sources`. A day that cannot be run is in `failures`, and stops no other."""
+    words = Words(lang)
     with study_folder(out, "backtest", force) as folder:
         archive = Archive(as_paths(sources), year)
         days = _between(archive, first, last)
@@ -66,7 +70,7 @@ def backtest(
             raise _nothing_ran(plan.failures)
         result = _scored(rows, plan)
         if folder:
-            write_study(folder, result.tables, backtest_page(result))
+            write_study(folder, result.tables, backtest_page(result, words))
     return result
 
 
