@@ -70,6 +70,17 @@ def test_a_rival_that_is_out_does_not_count_and_past_periods_are_left():
     assert steps(offers, 0) == steps(offers, 1) == [("A", 900, 100), ("B", 4, 30), ("C", 6, 30)]
 
 
+def test_a_rivals_offer_counts_in_full_whatever_its_minimum():
+    day = market([("A", 900, 100), ("B", 4, 60)], 50)
+    day = replace(day, units=(day.units[0], replace(day.units[1], min_mw=170)))
+    assert mitigate(day)[1] == ()
+
+
+def test_a_rival_at_the_same_price_is_not_lower():
+    _, (record,) = mitigate(market([("A", 900, 100), ("B", 4, 20), ("C", 900, 10)], 50))
+    assert (record.mw, record.price) == (20, 4)
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_quantities_are_kept_and_each_agent_is_logged_for_what_the_others_cannot_cover(seed):
     random = np.random.default_rng(seed)

@@ -50,6 +50,17 @@ def test_a_session_is_mitigated_and_cleared_as_the_study_says(market, tmp_path):
     assert [(record.unit, record.mw) for record in run.stages[1].mitigations] == [("N1", 20)]
 
 
+def test_an_offer_that_its_unit_cannot_hold_counts_in_full_and_is_warned_of(market, tmp_path):
+    assert market_power(market).warnings == ()
+    offers = "unit,product,price,mw;A,tertiary,9,100;B,tertiary,4,150"
+    power = market_power(
+        two_units(tmp_path / "b", reserve_offers=offers, reserve_requirements="product,mw;tertiary,50")
+    )
+    assert power.residual_supply.query("market == 'tertiary' and agent == 'A'").residual_supply_index.max() == 3
+    (warning,) = power.warnings
+    assert "their minimum: B. " in warning
+
+
 def test_an_import_is_a_supplier_and_only_a_fixed_export_is_demand(tmp_path):
     day = two_units(tmp_path / "day", exchanges="link,mw,price;In,40,;Out,-10,;Bid,-70,50")
     supply = market_power(day).residual_supply.query("period == 1").set_index("agent")

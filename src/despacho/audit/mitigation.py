@@ -39,15 +39,14 @@ def check_mitigation(stage: Stage, fleet: Fleet, findings: Findings) -> None:
 
 
 def _bids(stage: Stage, fleet: Fleet, product: Product) -> Iterator[tuple[int, list[Bid]]]:
-    """Each period's offers. One counts only for the MW that its unit has between its minimum and its capacity."""
+    """Each period's offers. One counts in full, unless its unit cannot run."""
     scenario, horizon = stage.scenario, slice(stage.first_period - 1, None)
-    room_mw = np.where(fleet.can_run, fleet.capacity_mw - fleet.floor_mw, 0.0)
     rows: list[tuple] = []
     for offer in scenario.reserve_offers:
         if offer.product == product:
             index = scenario.unit_index[offer.unit]
             cost = np.full(scenario.periods, np.nan) if offer.regulated_cost is None else offer.regulated_cost
-            figures = offer.price[horizon], np.minimum(offer.mw[horizon], room_mw[index]), cost[horizon]
+            figures = offer.price[horizon], offer.mw[horizon] * fleet.can_run[index], cost[horizon]
             rows.append((scenario.units[index].agent, offer.unit, *(array.tolist() for array in figures)))
     for i, t in enumerate(stage.columns):
         yield t, [Bid(agent, unit, price[i], mw[i], cost[i]) for agent, unit, price, mw, cost in rows if mw[i] > 0]

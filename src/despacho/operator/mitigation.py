@@ -12,7 +12,7 @@ from despacho.domain import MW_DECIMALS, PRODUCTS, Floats, Mitigation, Product, 
 
 
 class _Bid(NamedTuple):
-    """One reserve offer in one period, cut to what its unit could hold."""
+    """One reserve offer in one period."""
 
     position: int  # in the scenario's reserve offers
     unit: Unit
@@ -28,7 +28,7 @@ def mitigate(scenario: Scenario, first_period: int = 1) -> tuple[tuple[ReserveOf
     """
     if scenario.settings.rules.mitigation == "none" or not scenario.reserve_offers:
         return scenario.reserve_offers, ()
-    offered_mw = deliverable_reserve_mw(scenario)
+    offered_mw = standing_reserve_mw(scenario)
     records: dict[int, list[Mitigation]] = defaultdict(list)
     log = []
     for product in PRODUCTS:
@@ -52,16 +52,11 @@ def operating_range_mw(scenario: Scenario) -> tuple[Floats, Floats]:
     return floor * runs, capacity * runs
 
 
-def deliverable_reserve_mw(scenario: Scenario) -> Floats:
-    """Reserve offered as [offer, period], up to each unit's range: a unit that is out is nobody's rival."""
-    floor, capacity = operating_range_mw(scenario)
-    room = np.array([capacity - floor] * len(PRODUCTS))
-    deliverable = np.zeros((len(scenario.reserve_offers), scenario.periods))
-    for position, offer in enumerate(scenario.reserve_offers):
-        left = room[PRODUCTS.index(offer.product), scenario.unit_index[offer.unit]]
-        deliverable[position] = np.minimum(offer.mw, left)
-        left -= deliverable[position]
-    return deliverable
+def standing_reserve_mw(scenario: Scenario) -> Floats:
+    """Reserve offered as [offer, period]. A unit that cannot run offers nothing, so it is nobody's rival."""
+    runs = operating_range_mw(scenario)[1] > 0
+    standing = [offer.mw * runs[scenario.unit_index[offer.unit]] for offer in scenario.reserve_offers]
+    return np.array(standing, dtype=float).reshape(-1, scenario.periods)
 
 
 def _bids(scenario: Scenario, offered_mw: Floats, product: Product, column: int) -> list[_Bid]:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from despacho.domain import MW_DECIMALS, PRODUCTS, Floats, Mitigation, Scenario
-from despacho.operator.mitigation import deliverable_reserve_mw, mitigate, operating_range_mw
+from despacho.domain import MW_DECIMALS, NOISE_MW, PRODUCTS, Floats, Mitigation, Scenario
+from despacho.files.words import some
+from despacho.operator.mitigation import mitigate, operating_range_mw, standing_reserve_mw
 
 _PLACE = ["stage", "market", "period"]
 
@@ -57,7 +58,24 @@ def measure(scenarios: Sequence[Scenario], warnings: tuple[str, ...] = ()) -> Ma
     supply = pd.DataFrame(rows, columns=["stage", "market", *_Supply._fields])
     supply = supply.astype(dict.fromkeys(_Supply._fields[2:], float))
     mitigations = pd.DataFrame(log, columns=["stage", *(field.name for field in fields(Mitigation))])
-    return MarketPower(supply, _by_agent(supply), _concentration(supply), mitigations, warnings)
+    overstated = _overstated(scenarios)
+    return MarketPower(supply, _by_agent(supply), _concentration(supply), mitigations, (*warnings, *overstated))
+
+
+def _overstated(scenarios: Sequence[Scenario]) -> Iterator[str]:
+    """Offers count as made, so one that its unit could never hold can hide a pivotal rival."""
+    names = set()
+    for scenario in scenarios:
+        floor_mw, capacity_mw = operating_range_mw(scenario)
+        for offer, mw in zip(scenario.reserve_offers, standing_reserve_mw(scenario), strict=True):
+            unit = scenario.unit_index[offer.unit]
+            if (mw > capacity_mw[unit] - floor_mw[unit] + NOISE_MW).any():
+                names.add(offer.unit)
+    if names:
+        yield (
+            f"These units offer more reserve than their capacity less their minimum: {some(sorted(names))}. "
+            "Offers count in full, so their rivals' indices may be too high."
+        )
 
 
 def lowest_energy_index(scenario: Scenario, first_period: int) -> float:
@@ -79,10 +97,10 @@ def _energy(scenario: Scenario) -> _Market:
 
 
 def _reserves(scenario: Scenario) -> Iterator[_Market]:
-    deliverable_mw = deliverable_reserve_mw(scenario)
+    standing_mw = standing_reserve_mw(scenario)
     for product in PRODUCTS:
         offered: dict[str, Floats] = defaultdict(lambda: np.zeros(scenario.periods))
-        for offer, mw in zip(scenario.reserve_offers, deliverable_mw, strict=True):
+        for offer, mw in zip(scenario.reserve_offers, standing_mw, strict=True):
             if offer.product == product:
                 offered[scenario.units[scenario.unit_index[offer.unit]].agent] += mw
         if product in scenario.reserve_requirement_mw:
