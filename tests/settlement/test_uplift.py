@@ -1,5 +1,7 @@
+from dataclasses import replace
 from decimal import Decimal as D
 
+import numpy as np
 import pytest
 
 from tests.builders import scenario, unit
@@ -117,3 +119,13 @@ def test_a_new_ideal_is_costed_only_where_the_session_changed_a_schedule_or_an_o
     ahead = stage(day(60), {"H": 100, "T": 30}, 10, ideal={"H": 130})
     session = stage(day(offer), {"H": hydro, "T": 30}, 10, number=1)
     assert amount(settle(ahead, session), concept="uplift") == uplift
+
+
+def test_a_derating_that_brings_a_unit_into_merit_changes_its_cost_though_no_schedule_moves():
+    """T sold 30 MWh at its PR of 50. Once H is derated they are within the ideal, and cost T's offer of 60."""
+    units = [unit("H", 200), unit("T", 100, reconciliation_price=50)]
+    day = scenario(units, {"H": 10, "T": 60}, [90], session_starts=(1,))
+    derated = replace(day, availability_mw=np.array([[60.0], [100.0]]))
+    schedule = {"H": 60, "T": 30}
+    settlement = settle(stage(day, schedule, 10, ideal={"H": 90}), stage(derated, schedule, 60, number=1))
+    assert amounts(settlement, "uplift") == {"T": 30 * (60 - 50)}

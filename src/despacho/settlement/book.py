@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 from despacho.domain import Actuals, Stage
 from despacho.settlement.positions import Position, positions
@@ -18,9 +19,9 @@ class Move:
 
     @property
     def is_quiet(self) -> bool:
-        """Whether every unit keeps its schedule, its offer and its costs."""
-        pairs = zip(self.before, self.after, strict=True)
-        return not self.changes and all((a.on, a.offer, a.unit) == (b.on, b.offer, b.unit) for a, b in pairs)
+        """Whether every unit keeps its schedule, its capacity, its offer and its costs."""
+        terms = attrgetter("on", "binding_mwh", "available_mwh", "offer", "unit")
+        return list(map(terms, self.before)) == list(map(terms, self.after))
 
 
 @dataclass(frozen=True)

@@ -31,11 +31,12 @@ def sessions(dues: Dues, units: Payees, run: Run, first: Positions) -> tuple[Pos
 
 
 def costed(run: Run, first: Positions) -> Positions:
-    """The positions that uplift costs. A session that changes no schedule, offer or unit in a period leaves it be."""
+    """The positions that uplift costs. A period stays while its schedule, offers, capacities and units do."""
     held = first
     for stage in run.stages[1:]:
         now, scenario = Positions.of(stage), stage.scenario
         changed = ((now.binding_mwh != held.binding_mwh) | (now.on != held.on)).any(axis=0)
+        changed |= (now.available_mwh != held.available_mwh).any(axis=0)
         for period, number in enumerate(held.stage_number):
             was = run.stages[number].scenario
             offers = zip(was.offers, scenario.offers, strict=True)
