@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from despacho.domain import Actuals
+from despacho.domain import Actuals, Adjustment, ObligationBalance
 from despacho.settlement import day as settlement_day
 from despacho.settlement.adjustments import adjustments
 from despacho.settlement.arithmetic import arithmetic
@@ -99,3 +99,9 @@ def test_adjustments_list_only_what_a_new_meter_changed():
         (2, "R2", "energy", -500, -400),
     ]
     assert adjustments(second, second, 3) == ()
+
+
+def test_differences_keep_every_digit_in_any_callers_context():
+    with decimal.localcontext(prec=2):
+        assert Adjustment(2, "A", "energy", D("0.01"), D("1234567.89")).amount == D("1234567.88")
+        assert ObligationBalance("A", D("1000.5"), D(250), D(900)).deviation_mwh == D("-750.5")

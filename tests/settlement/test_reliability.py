@@ -76,3 +76,10 @@ def test_with_no_demand_obligations_scale_to_nothing():
 def test_an_obligation_with_no_scarcity_price_is_refused():
     with pytest.raises(InputError, match="'T' has no scarcity price"):
         settle(stage(day([("T", 50, 2)], scarcity_price=None), IDEAL, 10))
+
+
+def test_a_weighted_scarcity_price_in_thirds_costs_no_cent_on_a_large_obligation():
+    held = [Obligation("H1", 100_000, 0, 3000), Obligation("H2", 200_000, 0, 5000)]
+    large = scenario(UNITS, {"H1": 1, "H2": 1, "T": 1}, [300_000], obligations=held)
+    settlement = settle(stage(large, {"H1": 300_000}, 9000))
+    assert amount(settlement, account="H", concept="scarcity_refund") == -(100_000 * 6000 + 200_000 * 4000)

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
+from decimal import MAX_PREC, Context, Decimal
 
 from despacho.domain.results import Stage
 from despacho.domain.scenario import Actuals
+
+_EXACT = Context(prec=MAX_PREC)  # the minus sign would round to whatever precision the caller has set
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class ObligationBalance:
 
     @property
     def deviation_mwh(self) -> Decimal:
-        return self.generation_mwh - self.obligation_mwh
+        return _EXACT.subtract(self.generation_mwh, self.obligation_mwh)
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class Adjustment:
 
     @property
     def amount(self) -> Decimal:
-        return self.after - self.before
+        return _EXACT.subtract(self.after, self.before)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from despacho.domain import Fault, InputError, Obligation, ObligationBalance, Posting, Scenario
 from despacho.settlement.ledger import CLOSE, Entry, post
-from despacho.settlement.money import MWH_DECIMALS, ZERO, exact, per_mwh, plain, rounded, total
+from despacho.settlement.money import MWH_DECIMALS, ZERO, exact, plain, rounded, total
 
 
 def obligation_balances(
@@ -23,7 +23,7 @@ def obligation_balances(
     for agent, held in sorted(by_agent.items()):
         own_mwh = total(mwh for mwh, _ in held)
         scaled_mwh = rounded(own_mwh * min(demand_mwh, all_mwh) / all_mwh, MWH_DECIMALS)
-        scarcity_price = per_mwh(total(mwh * price for mwh, price in held), own_mwh)
+        scarcity_price = rounded(total(mwh * price for mwh, price in held) / own_mwh, MWH_DECIMALS)
         balances.append(ObligationBalance(agent, scaled_mwh, plain(generation_mwh[agent]), scarcity_price))
     return balances
 
