@@ -4,6 +4,7 @@ import decimal
 import subprocess
 import sys
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
@@ -231,3 +232,32 @@ def test_warnings_about_the_inputs_stay_with_the_run(day, tmp_path):
     run = despacho.clear(day, tmp_path / "out")
     assert ["weather.csv" in note for note in run.notes] == [True]
     assert despacho.load_run(run.folder).warnings == run.warnings
+
+
+def test_an_activation_above_its_award_is_refused_with_its_file_and_row(whole, tmp_path):
+    table = f"unit,period,kind,mwh\n{HYDRO},2,secondary_up,5\n{HYDRO},1,secondary_up,6\n"
+    late, before = write(tmp_path / "late", {"instructions.csv": table}), contents(whole)
+    with pytest.raises(InputError) as refusal:
+        despacho.settle(whole, late)
+    assert [(Path(fault.file), fault.row) for fault in refusal.value.faults] == [(late / "instructions.csv", 3)]
+    assert contents(whole) == before
+
+
+def test_a_run_takes_its_folders_name_when_given_the_settings_file(day, tmp_path):
+    assert despacho.clear(day / "market.toml", tmp_path / "out").name == "day"
+
+
+def test_a_retailer_once_metered_never_falls_back_on_its_forecast(day, tmp_path):
+    write(day, {"demand.csv": f"bus,retailer,mw\nS,{RETAILER},40\nS,Other,10\n"})
+    write(day, {"actuals/demand.csv": f"retailer,1,2,3,4\n{RETAILER},40,40,110,40\nOther,9,9,9,9\n"})
+    out = despacho.run(day, tmp_path / "out", reports=False).folder
+    with pytest.raises(InputError, match="'Other'"):
+        despacho.settle(out, write(tmp_path / "late", {"demand.csv": f"retailer,1,2,3,4\n{RETAILER},41,40,110,40\n"}))
+
+
+def test_a_contradiction_found_in_clearing_names_the_users_update(cleared, tmp_path):
+    files = {"units.csv": f"unit,energy_limit_mwh\n{PEAKER},5\n", "forced.csv": f"unit,mw\n{PEAKER},20\n"}
+    news = write(tmp_path / "news", files)
+    with pytest.raises(InputError) as refusal:
+        despacho.session(cleared, 1, news)
+    assert [Path(fault.file) for fault in refusal.value.faults] == [news / "units.csv"]

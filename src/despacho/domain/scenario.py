@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from despacho.domain.arrays import Floats
+from despacho.domain.errors import Origin
 from despacho.domain.network import Network
 from despacho.domain.settings import Settings
 from despacho.domain.trade import Contract, Demand, Exchange, Obligation
@@ -65,11 +66,12 @@ class Instruction:
     period: int
     kind: InstructionKind
     mwh: float
+    origin: Origin = field(default=Origin("actuals/instructions.csv"), compare=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Actuals:
-    """What really happened. None means that the table was not given; a given meter table is complete."""
+    """What really happened. None means that the table was not given; a retailer with no meter keeps its forecast."""
 
     generation_mwh: Floats | None = None  # [unit, period]
     demand_mwh: Mapping[str, Floats] | None = None  # by retailer

@@ -40,7 +40,8 @@ def session(
         report_lang = _report_language(manifest, reports, lang)
         solver = inputs.solver_limits(folder, manifest.inputs, overrides or {})
         day = inputs.receive_updates(folder, manifest.inputs, number, _path(updates), change.staged)
-        stage = clear_next(before.stages, with_solver(day.sessions[number - 1], solver), progress)
+        with inputs.naming_originals(_path(updates), change.staged):
+            stage = clear_next(before.stages, with_solver(day.sessions[number - 1], solver), progress)
         after = _next_version(change, manifest, before, settled((*before.stages, stage), Actuals(), progress))
         after = as_results(audited(after, progress), folder, before.name, day.warnings)
 
@@ -69,7 +70,8 @@ def settle(
         report_lang = _report_language(manifest, reports, lang)
         metered, notes = inputs.receive_meters(folder, manifest.inputs, _path(actuals), change.staged)
         notes += _pending_sessions(before.stages)
-        after = settled(before.stages, metered, progress)
+        with inputs.naming_originals(_path(actuals), change.staged):
+            after = settled(before.stages, metered, progress)
         if not manifest.settled or after.settlement != before.settlement or not _same(metered, before.actuals):
             after = audited(_next_version(change, manifest, before, after), progress)
             after = as_results(after, folder, before.name, notes)

@@ -5,7 +5,8 @@ Whatever is received is read where it lies, so that a message names the user's o
 
 import dataclasses
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -61,9 +62,26 @@ def receive_meters(folder: Path, sources: Sources, actuals: Path | None, staged:
     count = len(list((folder / INPUTS / "meters").glob("[0-9]*")))
     place = _keep(actuals, outside_part(actuals, ACTUALS_TABLES), f"{INPUTS}/meters/{count + 1}", staged)
     given, earlier = _tables(_read(folder, sources, actuals=staged / place).actuals), _tables(before.actuals)
+    _refuse_dropped_meters(actuals, earlier.get("demand", {}), given.get("demand"))
     warnings += [f"{actuals} has no {name} table, so the earlier one stands." for name in earlier if name not in given]
     sources.meters = {name: sources.meters.get(name) for name in earlier} | dict.fromkeys(given, place)
     return _actuals(earlier | given), warnings
+
+
+@contextmanager
+def naming_originals(given: Path | None, staged: Path) -> Iterator[None]:
+    """A fault that shows only in clearing or settling names the user's own file, since the copy is about to go."""
+
+    def original(fault: Fault) -> Fault:
+        if given is None or not Path(fault.file).is_relative_to(staged):
+            return fault
+        folder = given if given.is_dir() else given.parent
+        return dataclasses.replace(fault, file=str(folder / Path(fault.file).name))
+
+    try:
+        yield
+    except InputError as error:
+        raise InputError(map(original, error.faults)) from None
 
 
 def read_stored(folder: Path, sources: Sources) -> MarketDay:
@@ -94,6 +112,16 @@ def refuse_strangers(folder: Path, own: Collection[str]) -> None:
     strangers = [name for name in (f"{INPUTS}/{name}" for name in list_files(folder / INPUTS)) if name not in own]
     if strangers:
         raise InputError(Fault(str(folder / name), "This file is no part of the run", "Move it") for name in strangers)
+
+
+def _refuse_dropped_meters(actuals: Path, earlier: Collection[str], given: Collection[str] | None) -> None:
+    """A table replaces the one before it whole, so a retailer left out would fall back on its forecast."""
+    if given is not None and (dropped := [retailer for retailer in earlier if retailer not in given]):
+        remedy = "Give every reading again, corrected or not"
+        raise InputError(
+            Fault(str(actuals), f"The demand table lacks retailer {name!r}, which was metered before", remedy)
+            for name in dropped
+        )
 
 
 def _read(

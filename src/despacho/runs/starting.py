@@ -6,6 +6,7 @@ from pathlib import Path
 
 from despacho.domain import InputError, MarketDay, Progress, Run, silent
 from despacho.files.scenario import read_day
+from despacho.files.source import is_workbook
 from despacho.operator.feasibility import contradictions
 from despacho.runs import inputs
 from despacho.runs.atomic import changing
@@ -97,8 +98,7 @@ class _Start:
             refuse_to_overwrite(self.out, "run", earlier, self.force)
             inputs.refuse_strangers(self.out, earlier or ())
             day, sources = inputs.receive_scenario(self.scenario, self.overrides, change.staged)
-            path = self.scenario.resolve()
-            result = as_results(compute(day), self.out, path.name if path.is_dir() else path.stem, day.warnings)
+            result = as_results(compute(day), self.out, _name(self.scenario.resolve()), day.warnings)
             manifest = Manifest(
                 name=result.name,
                 versions=dict(result.versions),
@@ -114,3 +114,10 @@ class _Start:
             stage_reports(change, manifest, result, lang, self.progress)
             publish(change, manifest, self.command, remove=earlier or ())
         return result
+
+
+def _name(scenario: Path) -> str:
+    """That of the workbook, or of the folder even where its market.toml was named."""
+    if scenario.is_dir():
+        return scenario.name
+    return scenario.stem if is_workbook(scenario) else scenario.parent.name

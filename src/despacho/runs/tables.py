@@ -46,8 +46,8 @@ def by_period(key: str, names: Sequence[str], arrays: Mapping[str, NDArray[Any]]
 
 
 def of_records(kind: type, records: Iterable[object], derived: Sequence[str] = ()) -> Rows:
-    """Dataclass records as a table: a column for each field, then one for each `derived` property."""
-    columns = [*(field.name for field in dataclasses.fields(kind)), *derived]
+    """Dataclass records as a table: a column for each field but an origin, then one for each `derived` property."""
+    columns = [*(field.name for field in dataclasses.fields(kind) if field.compare), *derived]
     return Rows(columns, [[_cell(getattr(record, column)) for column in columns] for record in records])
 
 

@@ -1,11 +1,11 @@
 """What each unit really did in a period: its schedule, the operator's instructions and its own deviation."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from despacho.domain import NOISE_MW, PRODUCTS, Actuals, Fault, InputError
+from despacho.domain import NOISE_MW, PRODUCTS, Actuals, Fault, InputError, Instruction
 from despacho.domain.scenario import InstructionKind
 from despacho.settlement.money import ZERO, energy_mwh, plain, reading_mwh, rounded, total
 from despacho.settlement.positions import Position
@@ -52,14 +52,11 @@ def deliveries(schedule: Sequence[Sequence[Position]], actuals: Actuals) -> list
         metered_mwh = None if meters is None else reading_mwh(meters[row, position.period - 1])
         if metered_mwh is not None and actuals.instructions is None:
             return Delivery(position, inferred_activations(position, metered_mwh), True, metered_mwh)
-        return Delivery(position, given.pop((position.unit.name, position.period), {}), False, metered_mwh)
+        return Delivery(position, given.get((position.unit.name, position.period), {}), False, metered_mwh)
 
     found = [[delivery(row, position) for row, position in enumerate(period)] for period in schedule]
-    faults = [fault for period in found for each in period for fault in _above_award(each)]
-    faults += [
-        _fault(f"Unit {unit!r} in period {period} is not in this day", "Remove the row") for unit, period in given
-    ]
-    if faults:
+    by_unit = {(each.position.unit.name, each.position.period): each for period in found for each in period}
+    if faults := [fault for i in actuals.instructions or () for fault in _faults(i, by_unit.get((i.unit, i.period)))]:
         raise InputError(faults)
     return found
 
@@ -73,20 +70,18 @@ def inferred_activations(position: Position, metered_mwh: Decimal) -> Instructed
     return {"secondary_up": secondary_mwh, "tertiary": min(deviation_mwh - secondary_mwh, award_mwh["tertiary"])}
 
 
-def _above_award(delivery: Delivery) -> list[Fault]:
-    position = delivery.position
-    return [
-        _fault(
-            f"Unit {position.unit.name!r} has {plain(mwh):f} MWh of {product} activated in period {position.period},"
-            f" above its award of {position.reserve_mwh[product]:f} MWh in {position.stage}",
-            f"Lower it to the award, and give the rest as authorized_{'down' if product in _DOWNWARD else 'up'}",
-            "mwh",
-        )
-        for product in PRODUCTS
-        if (mwh := delivery.instructed.get(product))
-        and mwh > position.reserve_mwh[product] + energy_mwh(NOISE_MW, position.minutes)
-    ]
-
-
-def _fault(problem: str, remedy: str, column: str | None = None) -> Fault:
-    return Fault("actuals/instructions.csv", problem, remedy, column=column)
+def _faults(instruction: Instruction, delivery: Delivery | None) -> Iterator[Fault]:
+    unit, period, kind = instruction.unit, instruction.period, instruction.kind
+    file, row = instruction.origin.file, instruction.origin.row
+    if delivery is None:
+        yield Fault(file, f"Unit {unit!r} in period {period} is not in this day", "Remove the row", row)
+    elif kind in PRODUCTS:
+        position = delivery.position
+        mwh, award_mwh = delivery.instructed[kind], position.reserve_mwh[kind]
+        if mwh > award_mwh + energy_mwh(NOISE_MW, position.minutes):
+            problem = (
+                f"Unit {unit!r} has {plain(mwh):f} MWh of {kind} activated in period {period},"
+                f" above its award of {award_mwh:f} MWh in {position.stage}"
+            )
+            remedy = f"Lower it to the award, and give the rest as authorized_{'down' if kind in _DOWNWARD else 'up'}"
+            yield Fault(file, problem, remedy, row, "mwh")
