@@ -3,6 +3,7 @@ import pytest
 
 from despacho.cli.main import main
 from despacho.domain import InputError
+from despacho.reports.words import Words
 from despacho.studies import ForecastErrors, compare
 from despacho.studies.designs.findings import findings
 from tests.studies.markets import rows, two_units, write
@@ -114,7 +115,8 @@ def test_a_verdict_on_sessions_needs_the_draws_to_agree(with_four, verdict):
     results = pd.DataFrame(
         {"variant": ["2"] * count + ["4"] * count, "mean_final_mpo": [100, 200, 300][:count] + with_four}
     )
-    assert findings(results.assign(study="sessions", retailers_pay=1, draw=1, lowest_index=2)).verdict[0] == verdict
+    results = results.assign(study="sessions", retailers_pay=1, draw=1, lowest_index=2)
+    assert findings(results, Words("en")).verdict[0] == verdict
 
 
 @pytest.mark.parametrize(

@@ -35,6 +35,7 @@ def command(
     force: Redo = False,
 ) -> None:
     """Run many days or variants, each into a run of its own. Give the same command again to resume."""
+    from despacho.reports.words import Words
     from despacho.studies import batch
     from despacho.studies.batches.page import overview
 
@@ -54,7 +55,7 @@ def command(
             progress=progress,
         )
     warn(*result.warnings)
-    table, statuses = overview(result.days), result.days.status.tolist()
+    table, statuses = overview(result.days, Words("en")), result.days.status.tolist()
     if len(table) <= _ROWS_SHOWN:
         print_frame(table, left=list(table.columns).index("Status") + 1)
     counts = {"already done": result.resumed, "failed": statuses.count("failed"), "stopped": statuses.count("stopped")}

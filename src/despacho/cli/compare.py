@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from despacho.cli.common import Force, Gap, Out, ScenarioPath, Set, TimeLimit, overrides
+from despacho.cli.common import Force, Gap, Lang, Language, Out, ScenarioPath, Set, TimeLimit, overrides
 from despacho.cli.console import say, warn
 from despacho.cli.forecast_options import Correlation, DemandError, Seed, Variable, VariableError
 from despacho.cli.frames import exit_on_failures, print_frame
@@ -34,6 +34,7 @@ def command(
     gap: Gap = None,
     time_limit: TimeLimit = None,
     settings: Set = None,
+    lang: Lang = Language.en,
     workers: Workers = None,
     scheduler: Scheduler = None,
     force: Force = False,
@@ -43,8 +44,9 @@ def command(
         counts = None if sessions is None else [int(count) for count in sessions.split(",")]
     except ValueError:
         raise typer.BadParameter(f"'{sessions}' is not a list such as 2,3,4,6.", param_hint="--sessions") from None
+    from despacho.reports.words import Words
     from despacho.studies import ForecastErrors, compare
-    from despacho.studies.designs.page import TITLES, side_by_side
+    from despacho.studies.designs.page import side_by_side
 
     with show_progress() as progress:
         comparison = compare(
@@ -57,14 +59,16 @@ def command(
             draws=draws,
             seed=seed,
             overrides=overrides(settings, gap, time_limit),
+            lang=lang.value,
             workers=workers,
             scheduler=scheduler,
             force=force,
             progress=progress,
         )
     warn(*comparison.warnings)
+    words = Words("en", comparison.currency)
     for name in comparison.summary.study.unique():
-        print_frame(side_by_side(comparison, name), TITLES[name])
+        print_frame(side_by_side(comparison, name, words), words(f"compare.{name}"))
     if len(comparison.findings):
         print_frame(comparison.findings.rename(columns=str.capitalize), "Beside the CREG report", left=4)
     say(f"\nSee {out / 'report.html'}")

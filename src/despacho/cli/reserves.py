@@ -6,7 +6,7 @@ from typing import Annotated, Any, cast
 
 import typer
 
-from despacho.cli.common import Force, Out, Set, overrides
+from despacho.cli.common import Force, Lang, Language, Out, Set, overrides
 from despacho.cli.console import say, warn
 from despacho.cli.forecast_options import Correlation, DemandError, Seed, Variable, VariableError
 from despacho.cli.frames import print_frame
@@ -49,9 +49,11 @@ def command(
     correlation: Correlation = 0.9,
     variable: Variable = None,
     settings: Set = None,
+    lang: Lang = Language.en,
     force: Force = False,
 ) -> None:
     """Size the probabilistic dynamic reserve requirement, and write it as a reserve_requirements table."""
+    from despacho.reports.words import Words
     from despacho.studies import ForecastErrors, ReserveMethod, size_reserves
     from despacho.studies.sizing.page import summary
 
@@ -66,10 +68,11 @@ def command(
         draws=draws,
         seed=seed,
         overrides=overrides(settings),
+        lang=lang.value,
         force=force,
     )
     warn(*sizing.warnings)
     miss = "" if sizing.rms_error_mw is None else f", error of the fit {sizing.rms_error_mw:,.1f} MW"
-    print_frame(summary(sizing), f"λ = {sizing.weight:.3f}, α = {sizing.alpha:.3f}{miss}", decimals=1)
+    print_frame(summary(sizing, Words("en")), f"λ = {sizing.weight:.3f}, α = {sizing.alpha:.3f}{miss}", decimals=1)
     table = out / ("profiles" if sizing.requirements is None else "reserve_requirements.csv")
     say(f"\nThe requirement is in {table}. See {out / 'report.html'}")

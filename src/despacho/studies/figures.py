@@ -6,19 +6,10 @@ from despacho.domain import Run
 
 Figures = dict[str, float]
 
-DAY_FIGURES = {
-    "mean_mpo": "Mean day-ahead MPO, $/MWh",
-    "mean_final_mpo": "Mean final MPO, $/MWh",
-    "mean_final_reserve_price": "Mean price of secondary up, $/MWh",
-    "day_ahead_cost": "Cost of the day-ahead binding dispatch, $",
-    "energy_payment": "Day-ahead energy at the MPO, $",
-    "restriction_cost": "Restriction cost, $",
-    "uplift": "Uplift, $",
-    "retailers_pay": "Paid by retailers in all, $",
-    "rationed_mwh": "Rationed in the schedule, MWh",
-    "largest_gap": "Largest gap of any dispatch",
-}
-"""The label of each figure; $ stands for the currency."""
+DAY_FIGURES = (
+    *("mean_mpo", "mean_final_mpo", "mean_final_reserve_price", "day_ahead_cost", "energy_payment"),
+    *("restriction_cost", "uplift", "retailers_pay", "rationed_mwh", "largest_gap"),
+)
 
 _RETAILERS_SHARES = ("share_by_demand", "share_by_daily_demand", "share_equally")
 

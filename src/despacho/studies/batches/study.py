@@ -8,7 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from despacho.domain import MW_DECIMALS, DespachoError, Progress, Update, silent
-from despacho.runs.manifest import language
+from despacho.reports.numbers import Language
+from despacho.reports.words import Words
 from despacho.runs.output import output_folder
 from despacho.studies.batches.orders import fulfil
 from despacho.studies.batches.page import batch_page
@@ -42,7 +43,7 @@ def batch(
     vary: Mapping[str, Sequence[object]] | None = None,
     overrides: Mapping[str, object] | None = None,
     reports: bool = False,
-    lang: str = "en",
+    lang: Language = "en",
     workers: int | None = 1,
     scheduler: str | None = None,
     force: bool = False,
@@ -53,10 +54,10 @@ def batch(
     `chain` starts each day from the final state of the one before. `days` repeats one scenario over that many dates.
     `vary` runs everything under each combination of settings. `force` reruns days whose inputs have changed.
     """
-    out, warnings = Path(out), list[str]()
+    out, warnings, words = Path(out), list[str](), Words(lang)
     chains = plan(as_paths(sources), overrides or {}, vary or {}, days, chain, warnings)
     total = sum(map(len, chains))
-    tracker = Tracker(chains, Shelf(out, force), language(lang) if reports else None)
+    tracker = Tracker(chains, Shelf(out, force), lang if reports else None)
 
     def show(update: Update) -> None:
         progress(replace(update, done=tracker.ended, total=total))
@@ -79,5 +80,6 @@ def batch(
                 pass
         table = pd.DataFrame(tracker.rows(), columns=_COLUMNS).astype({"warnings": "Int64"}).round(MW_DECIMALS)
         noted = pd.DataFrame(sorted(tracker.warnings, key=lambda row: row[:2]), columns=["variant", "day", "warning"])
-        write_study(folder, {"days": table, "warnings": noted}, batch_page(table, out.resolve().name, warnings))
+        page = batch_page(table, out.resolve().name, warnings, words)
+        write_study(folder, {"days": table, "warnings": noted}, page)
     return Batch(table, tracker.failures, tracker.resumed, out, tuple(warnings))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from despacho.domain import MW_DECIMALS, DespachoError, Stage
+from despacho.reports.words import Words
 from despacho.runs.tables import by_period
 from despacho.studies.designs.findings import findings
 from despacho.studies.designs.trials import Result
@@ -53,7 +54,7 @@ def tabulate(
         table,
         _mean(hourly, ["study", "variant", "period"]),
         by_bus,
-        findings(table),
+        findings(table, Words("en")),
         currency,
         failures,
         tuple(dict.fromkeys([*warnings, *_doubts(table)])),

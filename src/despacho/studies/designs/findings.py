@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from despacho.reports.numbers import written
+from despacho.reports.words import Words
+
 _SIMILAR = 0.01
 """The report says "similar" and "no gain" with no figure; we take that as within 1%."""
 
@@ -15,7 +18,7 @@ class Finding(NamedTuple):
     topic: str
     report: str
     ours: str
-    verdict: str  # agrees, same direction, differs or inconclusive
+    verdict: str  # agrees, same_direction, differs or inconclusive
 
 
 class _Change(NamedTuple):
@@ -24,10 +27,11 @@ class _Change(NamedTuple):
     mean: float
     margin: float
 
-    def __str__(self) -> str:
+    def shown(self, words: Words) -> str:
         if np.isnan(self.mean):
-            return "not defined, as the base is 0"
-        return f"{self.mean:+.2%}" + (f" ± {self.margin:.2%}" if 0 < self.margin < np.inf else "")
+            return words("finding.undefined")
+        margin = f" ± {self.margin:.2%}" if 0 < self.margin < np.inf else ""
+        return written(f"{self.mean:+.2%}{margin}", words.lang)
 
     def verdict(self, low: float = -np.inf, high: float = np.inf) -> str:
         """Whether the change lies strictly between `low` and `high`."""
@@ -36,11 +40,14 @@ class _Change(NamedTuple):
         return "differs" if self.mean + self.margin <= low or self.mean - self.margin >= high else "inconclusive"
 
 
-def findings(results: pd.DataFrame) -> pd.DataFrame:
+def findings(results: pd.DataFrame, words: Words) -> pd.DataFrame:
     """One row for each finding that the studies run can speak to."""
     studies = {"pricing": _pricing, "sessions": _sessions, "intraday": _intraday, "nodal": _nodal}
-    rows = [row for name, of in results.groupby("study", sort=False) if name in studies for row in studies[name](of)]
-    return pd.DataFrame(rows, columns=Finding._fields)
+    by_study = results.groupby("study", sort=False)
+    rows = [row for name, own in by_study if name in studies for row in studies[name](own, words)]
+    return pd.DataFrame(
+        [row._replace(verdict=words(f"finding.{row.verdict}")) for row in rows], columns=Finding._fields
+    )
 
 
 def _change(results: pd.DataFrame, figure: str, base: str, variant: str) -> _Change:
@@ -55,45 +62,52 @@ def _change(results: pd.DataFrame, figure: str, base: str, variant: str) -> _Cha
     return _Change(changes.mean(), margin)
 
 
-def _pricing(results: pd.DataFrame) -> Iterator[Finding]:
-    for variant, words, published in (("co_optimized", "co-optimised", 0.063), ("fixed_reserves", "fixed", 0.059)):
+def _published(change: float, section: str, words: Words) -> str:
+    return f"{written(f'{change:+.1%}', words.lang)} ({section})"
+
+
+def _finding(key: str, change: _Change, verdict: str, words: Words) -> Finding:
+    return Finding(words(f"finding.{key}"), words(f"finding.{key}_report"), change.shown(words), verdict)
+
+
+def _pricing(results: pd.DataFrame, words: Words) -> Iterator[Finding]:
+    for variant, published in (("co_optimized", 0.063), ("fixed_reserves", 0.059)):
         change = _change(results, "mean_mpo", "energy_only", variant)
         verdict = change.verdict(low=0)
         if verdict == "agrees" and not published / 2 <= change.mean <= published * 2:
-            verdict = "same direction"
-        yield Finding(f"Mean MPO with reserves {words}, against none", f"{published:+.1%} (3.1)", str(change), verdict)
+            verdict = "same_direction"
+        yield Finding(
+            words(f"finding.mpo_{variant}"), _published(published, "3.1", words), change.shown(words), verdict
+        )
     change = _change(results, "restriction_cost", "energy_only", "co_optimized")
-    topic = "Restriction cost with reserves co-optimised, against none"
-    yield Finding(topic, "1% to 13% lower on three days (4.1)", str(change), change.verdict(high=0))
+    yield _finding("restrictions", change, change.verdict(high=0), words)
 
 
-def _sessions(results: pd.DataFrame) -> Iterator[Finding]:
+def _sessions(results: pd.DataFrame, words: Words) -> Iterator[Finding]:
     claims = (
-        ("Mean final MPO", "mean_final_mpo", "2", "4", "lower (3.5)", -np.inf, 0),
-        ("Mean final MPO", "mean_final_mpo", "4", "6", "no further gain (3.5)", -_SIMILAR, np.inf),
-        ("Price of secondary reserve up", "mean_final_reserve_price", "2", "6", "higher (3.5)", 0, np.inf),
-        ("Total settled", "retailers_pay", "2", "4", "+1.0% (4.2)", 0, np.inf),
-        ("Total settled", "retailers_pay", "3", "4", "-3.7% (4.2)", -np.inf, 0),
-        ("Total settled", "retailers_pay", "4", "6", "+2.9% (4.2)", 0, np.inf),
+        ("mean_final_mpo", "2", "4", words("finding.lower"), -np.inf, 0),
+        ("mean_final_mpo", "4", "6", words("finding.no_gain"), -_SIMILAR, np.inf),
+        ("mean_final_reserve_price", "2", "6", words("finding.higher"), 0, np.inf),
+        ("retailers_pay", "2", "4", _published(0.01, "4.2", words), 0, np.inf),
+        ("retailers_pay", "3", "4", _published(-0.037, "4.2", words), -np.inf, 0),
+        ("retailers_pay", "4", "6", _published(0.029, "4.2", words), 0, np.inf),
     )
-    for topic, figure, base, variant, report, low, high in claims:
+    for figure, base, variant, report, low, high in claims:
         if {base, variant} <= set(results.variant):
             change = _change(results, figure, base, variant)
-            yield Finding(f"{topic}, {variant} sessions against {base}", report, str(change), change.verdict(low, high))
+            topic = words(f"finding.{figure}", base=base, variant=variant)
+            yield Finding(topic, report, change.shown(words), change.verdict(low, high))
     lowest = results.lowest_index.min()
+    ours = words("finding.lowest_index", index=written(f"{lowest:.2f}", words.lang))
     verdict = "agrees" if lowest >= 1 else "differs"
-    yield Finding(
-        "No agent is pivotal for energy", "lowest index 1.19 (Annex 3)", f"lowest index {lowest:.2f}", verdict
-    )
+    yield Finding(words("finding.pivotal"), words("finding.pivotal_report"), ours, verdict)
 
 
-def _intraday(results: pd.DataFrame) -> Iterator[Finding]:
+def _intraday(results: pd.DataFrame, words: Words) -> Iterator[Finding]:
     change = _change(results, "retailers_pay", "own_periods", "remaining_periods")
-    topic = "Total settled, remaining periods against own periods"
-    yield Finding(topic, "similar (2.3.2)", str(change), change.verdict(-_SIMILAR, _SIMILAR))
+    yield _finding("intraday", change, change.verdict(-_SIMILAR, _SIMILAR), words)
 
 
-def _nodal(results: pd.DataFrame) -> Iterator[Finding]:
+def _nodal(results: pd.DataFrame, words: Words) -> Iterator[Finding]:
     change = _change(results, "inframarginal_rent", "nodal", "uniform")
-    topic = "Inframarginal rent, uniform price against nodal"
-    yield Finding(topic, "higher, by argument (3.1)", str(change), change.verdict(low=0))
+    yield _finding("rent", change, change.verdict(low=0), words)

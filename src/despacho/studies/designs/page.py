@@ -3,37 +3,13 @@
 import pandas as pd
 
 from despacho.reports.page import Block, Chart, Headline, Notice, Page, Section, Table
+from despacho.reports.words import Words, catalogue
 from despacho.studies.designs.comparison import Comparison
-from despacho.studies.figures import DAY_FIGURES
+from despacho.studies.designs.findings import findings
+from despacho.studies.designs.simulation import Simulation
 
-TITLES = {
-    "settings": "Settings",
-    "pricing": "Reserves in the price dispatch",
-    "sessions": "Number of sessions",
-    "intraday": "Periods that a session settles",
-    "nodal": "Uniform and nodal prices",
-}
-_LABELS = DAY_FIGURES | {
-    "forecast_error_mw": "Mean error of the last forecast, MW",
-    "balancing_mwh": "Balancing energy, MWh",
-    "unbalanced_mwh": "Imbalance left uncovered, MWh",
-    "lowest_index": "Lowest residual supply index",
-    "session_mwh": "Energy traded in sessions, MWh",
-    "session_payment": "Paid to units in sessions, $",
-    "price_to_demand": "Mean price to demand, $/MWh",
-    "retailers_pay_for_energy": "Paid by retailers for energy, $",
-    "generator_revenue": "Generators' revenue, $",
-    "inframarginal_rent": "Inframarginal rent, $",
-    "congestion_rent": "Congestion rent, $",
-}
 _DAY_AHEAD = ("mean_mpo", "day_ahead_cost", "energy_payment", "restriction_cost")
 _NOT_SHOWN = {"pricing": ("mean_final_mpo",), "sessions": _DAY_AHEAD, "intraday": _DAY_AHEAD}
-_NOTES = {
-    "settings": "The whole day, with its own sessions and meters, under each setting.",
-    "pricing": "The day-ahead market alone. The binding dispatch is the same in all three.",
-    "intraday": "The same sessions settled both ways: the scenario's own, or four simulated ones if it has under two.",
-    "nodal": "The day-ahead binding dispatch, paid at the MPO with reconciliations, or at each bus's marginal cost.",
-}
 _BARS = {
     "settings": "retailers_pay",
     "pricing": "restriction_cost",
@@ -41,60 +17,72 @@ _BARS = {
     "intraday": "session_mwh",
     "nodal": "inframarginal_rent",
 }
-_VERDICTS = (
-    "The report simulated other days, so sizes need not match. A ± is the 95% interval over paired draws; a finding "
-    "that it leaves open is inconclusive. In brackets: the section of the final report for CREG, December 2019."
-)
 
 
-def side_by_side(comparison: Comparison, study: str) -> pd.DataFrame:
-    """A row for each figure and a column for each variant."""
-    table = comparison.summary[comparison.summary.study == study].set_index("variant").dropna(axis=1, how="all")
-    hidden = ("largest_gap", *_NOT_SHOWN.get(study, ()))
-    table = table[[figure for figure in _LABELS if figure in table and figure not in hidden]]
-    labelled = table.rename(columns=lambda figure: _label(figure, comparison)).T
-    return labelled.rename_axis(index="Figure", columns=None).reset_index()
+def side_by_side(comparison: Comparison, study: str, words: Words) -> pd.DataFrame:
+    """A row for each figure that has a label, and a column for each variant."""
+    table = _of_study(comparison.summary, study, words).set_index("variant").dropna(axis=1, how="all")
+    labelled = [key.removeprefix("study_figure.") for key in catalogue() if key.startswith("study_figure.")]
+    table = table[[figure for figure in labelled if figure in table and figure not in _NOT_SHOWN.get(study, ())]]
+    rows = table.rename(columns=lambda figure: words(f"study_figure.{figure}")).T
+    return rows.rename_axis(index=words("column.figure"), columns=None).reset_index()
 
 
-def comparison_page(comparison: Comparison, name: str, simulation: str) -> Page:
-    notes = _NOTES | {"sessions": simulation}
+def comparison_page(comparison: Comparison, name: str, simulation: Simulation, words: Words) -> Page:
     sections = [
-        Section(TITLES[study], [notes[study], *_study(comparison, study)])
+        Section(words(f"compare.{study}"), [_note(study, simulation, words), *_study(comparison, study, words)])
         for study in comparison.summary.study.unique()
     ]
-    verdicts = comparison.findings.verdict.value_counts(sort=False)
-    if len(verdicts):
-        columns = ["Finding", "CREG report", "This scenario", "Verdict"]
-        beside = Table(columns, comparison.findings.to_numpy().tolist(), note=_VERDICTS)
-        sections.insert(0, Section("Beside the CREG report", [beside]))
+    found = findings(comparison.results, words)
+    if len(found):
+        columns = [words(f"compare.{column}") for column in found.columns]
+        beside = Table(columns, found.to_numpy().tolist(), note=words("compare.beside_note"))
+        sections.insert(0, Section(words("compare.beside"), [beside]))
     headlines = [
-        Headline(verdict.capitalize(), str(count), f"of {verdicts.sum()} findings")
-        for verdict, count in verdicts.items()
+        Headline(verdict.capitalize(), str(count), words("compare.of_findings", count=len(found)))
+        for verdict, count in found.verdict.value_counts(sort=False).items()
     ]
-    notices = [
-        Notice(f"Left out, since it failed: {case}. {error}", "bad") for case, error in comparison.failures.items()
-    ]
-    return Page("Design comparison", name, headlines, sections, [*notices, *map(Notice, comparison.warnings)])
+    failures = comparison.failures.items()
+    notices = [Notice(words("compare.left_out", case=case, error=error), "bad") for case, error in failures]
+    notices += map(Notice, comparison.warnings)
+    return Page(words("compare.title"), name, headlines, sections, notices, lang=words.lang)
 
 
-def _label(figure: str, comparison: Comparison) -> str:
-    return _LABELS[figure].replace("$", comparison.currency)
+def _note(study: str, simulation: Simulation, words: Words) -> str:
+    errors = simulation.errors
+    return words(
+        f"compare.{study}_note",
+        draws=simulation.draws,
+        seed=simulation.seed,
+        demand=100.0 * errors.demand,
+        variable=100.0 * errors.variable,
+        technologies=", ".join(errors.variable_technologies(simulation.day_ahead)) or words("compare.no_technology"),
+        correlation=float(errors.correlation),
+    )
 
 
-def _study(comparison: Comparison, study: str) -> list[Block]:
-    summary, prices = (table[table.study == study] for table in (comparison.summary, comparison.prices))
+def _of_study(table: pd.DataFrame, study: str, words: Words) -> pd.DataFrame:
+    """A study's rows. Variants that are not settings or numbers are put in words."""
+    rows = table[table.study == study]
+    return rows.assign(
+        variant=[words(key) if (key := f"variant.{name}") in catalogue() else name for name in rows.variant]
+    )
+
+
+def _study(comparison: Comparison, study: str, words: Words) -> list[Block]:
+    summary, prices = (_of_study(table, study, words) for table in (comparison.summary, comparison.prices))
     lines = [_steps(variant, rows.period, rows.price) for variant, rows in prices.groupby("variant", sort=False)]
     bars = [{"type": "bar", "x": summary.variant, "y": summary[_BARS[study]]}]
-    per_mwh = f"{comparison.currency}/MWh"
+    period, per_mwh = words("study.period"), words("word.per_mwh")
     blocks: list[Block] = [
-        Table.from_frame(side_by_side(comparison, study)),
-        Chart("Energy price", lines, x_title="Period", y_title=per_mwh, half=True),
-        Chart(_label(_BARS[study], comparison), bars, {"xaxis": {"type": "category"}}, half=True),
+        Table.from_frame(side_by_side(comparison, study, words)),
+        Chart(words("compare.energy_price"), lines, x_title=period, y_title=per_mwh, half=True),
+        Chart(words(f"study_figure.{_BARS[study]}"), bars, {"xaxis": {"type": "category"}}, half=True),
     ]
     if study == "nodal":
-        by_area = comparison.nodal_prices.groupby(["area", "period"], as_index=False).price.mean()
-        areas = [_steps(area or "all buses", rows.period, rows.price) for area, rows in by_area.groupby("area")]
-        blocks.append(Chart("Mean nodal price by area", areas, x_title="Period", y_title=per_mwh))
+        by_area = comparison.nodal_prices.groupby(["area", "period"], as_index=False).price.mean().groupby("area")
+        areas = [_steps(area or words("compare.all_buses"), rows.period, rows.price) for area, rows in by_area]
+        blocks.append(Chart(words("compare.by_area"), areas, x_title=period, y_title=per_mwh))
     return blocks
 
 

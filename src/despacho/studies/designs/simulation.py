@@ -27,14 +27,6 @@ class Simulation:
             problem = f"A day of {periods} periods cannot have {wrong[0]} sessions"
             raise InputError(Fault("--sessions", problem, f"Give numbers from 1 to {periods}"))
 
-    def __str__(self) -> str:
-        errors, variable = self.errors, ", ".join(self.errors.variable_technologies(self.day_ahead)) or "none"
-        return (
-            f"Means of {self.draws} simulated days (seed {self.seed}). Day-ahead errors: {errors.demand:.1%} for "
-            f"demand and {errors.variable:.1%} for variable technologies ({variable}), with an hourly correlation of "
-            f"{errors.correlation:g}."
-        )
-
     @property
     def counts(self) -> list[int]:
         return sorted(set(self.sessions or [count for count in SESSIONS if count <= self.day_ahead.periods] or [1]))

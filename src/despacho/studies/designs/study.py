@@ -7,6 +7,8 @@ from typing import Any
 
 from despacho.domain import DespachoError, Fault, InputError, Progress, Run, Scenario, silent
 from despacho.files.scenario import read_day
+from despacho.reports.numbers import Language
+from despacho.reports.words import Words
 from despacho.studies.designs.comparison import Comparison, tabulate
 from despacho.studies.designs.nodal import uniform_and_nodal
 from despacho.studies.designs.page import comparison_page
@@ -33,6 +35,7 @@ def compare(
     draws: int = 5,
     seed: int = 0,
     overrides: Mapping[str, object] | None = None,
+    lang: Language = "en",
     workers: int | None = 1,
     scheduler: str | None = None,
     force: bool = False,
@@ -50,6 +53,7 @@ def compare(
     with study_folder(out, "comparison", force) as folder:
         day = read_day(path, overrides)
         settings = day.day_ahead.settings
+        words = Words(lang, settings.currency)
         simulation = Simulation(day.day_ahead, errors or ForecastErrors(), seed, draws, sessions)
         varied = {name: read_day(path, overrides | changes) for name, changes in variants(vary or {}).items() if name}
         spread: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "progress": progress}
@@ -70,7 +74,7 @@ def compare(
         warnings = [*day.warnings, *_without_effect(chosen, day.day_ahead)]
         comparison = tabulate(results, nodal, settings.currency, failures, warnings)
         if folder:
-            write_study(folder, comparison.tables, comparison_page(comparison, name_of(path), str(simulation)))
+            write_study(folder, comparison.tables, comparison_page(comparison, name_of(path), simulation, words))
     return comparison
 
 

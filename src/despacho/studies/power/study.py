@@ -5,6 +5,8 @@ from pathlib import Path
 
 from despacho.domain import Fault, InputError
 from despacho.files.scenario import read_day
+from despacho.reports.numbers import Language
+from despacho.reports.words import Words
 from despacho.runs import load_run
 from despacho.runs.manifest import MANIFEST
 from despacho.studies.output import name_of, study_folder, write_study
@@ -17,6 +19,7 @@ def market_power(
     out: str | Path | None = None,
     *,
     overrides: Mapping[str, object] | None = None,
+    lang: Language = "en",
     force: bool = False,
 ) -> MarketPower:
     """Measure every stage of a scenario or of a run, for energy and each reserve. Nothing is cleared."""
@@ -32,5 +35,6 @@ def market_power(
             scenarios, warnings = [day.day_ahead, *day.sessions], day.warnings
         power = measure(scenarios, warnings)
         if folder:
-            write_study(folder, power.tables, power_page(power, name_of(source)))
+            words = Words(lang, scenarios[0].settings.currency)
+            write_study(folder, power.tables, power_page(power, name_of(source), words))
     return power

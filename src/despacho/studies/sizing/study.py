@@ -10,6 +10,8 @@ import pandas as pd
 from despacho.domain import Fault, Floats, InputError, Scenario
 from despacho.files.scenario import read_day
 from despacho.operator.mitigation import operating_range_mw
+from despacho.reports.numbers import Language
+from despacho.reports.words import Words
 from despacho.studies.forecasts import ForecastErrors, RealDay
 from despacho.studies.output import name_of, study_folder, write_frame, write_study
 from despacho.studies.sizing.history import Date, History, is_history, read_history, read_known
@@ -31,6 +33,7 @@ def size_reserves(
     draws: int = 1000,
     seed: int = 0,
     overrides: Mapping[str, object] | None = None,
+    lang: Language = "en",
     force: bool = False,
 ) -> ReserveSizing:
     """Size upward and downward reserve from `source`.
@@ -39,6 +42,7 @@ def size_reserves(
     `scenario` gives the date and the largest unit to go with tables. `known` is a requirement to fit λ and α to.
     """
     source, method, overrides = Path(source), method or ReserveMethod(), overrides or {}
+    words = Words(lang)
     with study_folder(out, "reserve study", force) as folder:
         from_tables = is_history(source)
         market = scenario if from_tables else source
@@ -64,7 +68,7 @@ def size_reserves(
         rows = [] if known is None else read_known(Path(known), history.periods, decimal, warnings)
         sizing = size(history, method, rows, date, warnings)
         if folder:
-            _write(sizing, folder, name_of(source))
+            _write(sizing, folder, name_of(source), words)
     return sizing
 
 
@@ -86,12 +90,12 @@ def _drawn(scenario: Scenario, errors: ForecastErrors, draws: int, seed: int) ->
     return History(outcomes_mw, {None: real.net_demand_mw(scenario)})
 
 
-def _write(sizing: ReserveSizing, folder: Path, name: str) -> None:
+def _write(sizing: ReserveSizing, folder: Path, name: str, words: Words) -> None:
     parameters = pd.DataFrame([{"lambda": sizing.weight, "alpha": sizing.alpha, "rms_error_mw": sizing.rms_error_mw}])
     frames = {"profile": sizing.profile, "parameters": parameters}
     if sizing.requirements is not None:
         frames["reserve_requirements"] = sizing.requirements
-    write_study(folder, frames, sizing_page(sizing, name))
+    write_study(folder, frames, sizing_page(sizing, name, words))
     if len(profiles := sizing.profile.profile.unique()) > 1:
         for profile in profiles:
             write_frame(
