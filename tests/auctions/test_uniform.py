@@ -101,6 +101,14 @@ def test_the_marginal_plant_of_a_sealed_bid(tmp_path, settings, price, won):
     assert (result.summary["price"], winners(result)) == (price, won)
 
 
+def test_a_clocks_folder_can_be_tried_as_a_sealed_bid(tmp_path):
+    result = sealed(tmp_path, f"{LADDER}demand = 30")
+    assert result.summary["price"] == 103
+    assert result.warnings == (
+        "A sealed bid has no rounds, so these settings are not used: opening_price, round_prices.",
+    )
+
+
 def test_a_sealed_bid_measures_demand_at_each_offers_price(tmp_path):
     result = sealed(tmp_path, "", demand="price,quantity\n100,37\n110,27\n")  # 34 at 103, but only 29 at 108
     assert (result.summary["price"], result.summary["quantity"]) == (103, 30)

@@ -10,10 +10,7 @@ from despacho.auctions.uniform.entries import read_entries, result_of
 from despacho.domain import Progress
 from despacho.files.words import some
 from despacho.strategy.clock import NOISE, Clock, Closing
-from despacho.strategy.clock_inputs import (
-    Rounds,
-    read_prices,
-)
+from despacho.strategy.clock_inputs import Rounds, read_prices
 from despacho.strategy.inputs import Source
 from despacho.strategy.result import Caution, Result, frame
 
