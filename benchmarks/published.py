@@ -37,6 +37,12 @@ def run(example: str, settings: dict[str, object], **tables: str | None) -> Resu
         return strategy(folder, overrides=settings)
 
 
+def usual(result: Result, variant: str) -> str:
+    simulations = result.tables["simulations"]
+    counts = simulations["price"][simulations["variant"] == variant].value_counts()
+    return f"{counts.index[0]:g} in {counts.iloc[0]} of 30"
+
+
 def gpps() -> Iterator[Row]:
     covered = []
     for seed in range(100):
@@ -58,13 +64,8 @@ def small_cases() -> Iterator[Row]:
         ("4", "104, E_a 50%", {"learners": ["Bidder 1"], "episodes": 2000}, {}),
     ):
         result = run("learning", PLAIN | settings, **tables)
-        counts = result.tables["simulations"]["price"].value_counts()
-        usual = f"{counts.index[0]:g} in {counts.iloc[0]} of 30"
-        yield (
-            f"Case {name}",
-            published,
-            f"{result.summary['mean_price']:.1f} ({usual}), E_a {result.summary['e_a']:.0f}%",
-        )
+        mean, e_a = result.summary["mean_price"], result.summary["e_a"]
+        yield f"Case {name}", published, f"{mean:.1f} ({usual(result, result.summary['variant'])}), E_a {e_a:.0f}%"
 
 
 def common_value() -> Iterator[Row]:
@@ -87,23 +88,31 @@ def common_value() -> Iterator[Row]:
 
 
 def products() -> Iterator[Row]:
-    result = run("products", {})
-    forward, option = result.tables["variants"].itertuples()
-    needed = result.tables["bids"].groupby("variant")["sincere_price"].mean() / 125
-    yield "Case 14, sincere price over the cap", "50%, 20%", f"{needed['forward']:.0%}, {needed['option']:.0%}"
-    yield "Case 14, O_pc", "109%, 121%", f"{forward.o_pc:.0f}%, {option.o_pc:.0f}%"
-    yield "Case 14, E_a", "96%, 98%", f"{forward.e_a:.0f}%, {option.e_a:.0f}%"
-    yield "Case 14, O_G of the option over the forward's", "1.11", f"{option.o_g / forward.o_g:.2f}"
+    for margin in ("all_plants", "offered_plants"):
+        result, case = run("products", {"spot.margin": margin}), f"Case 14, {margin}"
+        forward, option = result.tables["variants"].itertuples()
+        needed = result.tables["bids"].groupby("variant")["sincere_price"].mean() / 125
+        yield f"{case}: sincere price over the cap", "50%, 20%", f"{needed['forward']:.0%}, {needed['option']:.0%}"
+        yield f"{case}: O_pc", "109%, 121%", f"{forward.o_pc:.0f}%, {option.o_pc:.0f}%"
+        yield f"{case}: E_a", "96%, 98%", f"{forward.e_a:.0f}%, {option.e_a:.0f}%"
+        yield f"{case}: O_G of the option over the forward's", "1.11", f"{option.o_g / forward.o_g:.2f}"
 
 
 def many_plants() -> Iterator[Row]:
     elastic, inelastic = run("24-plants", {}), run("24-plants", {"demand": 1265}, demand=None)
     for result, cases in (
-        (elastic, (("20", "24.5, E_a 82%"), ("22", "21, E_a 83%"))),
+        (elastic, (("20", "24.5 (23 in 23 of 30), E_a 82%"), ("22", "21, E_a 83%"))),
         (inelastic, (("21", "80.9, E_a 88%"), ("23", "70.6, E_a 90%"))),
     ):
         for (case, published), ours in zip(cases, result.tables["variants"].itertuples(), strict=True):
-            yield f"Case {case}", published, f"{ours.mean_price:.1f}, E_a {ours.e_a:.0f}%"
+            yield (
+                f"Case {case}",
+                published,
+                f"{ours.mean_price:.1f} ({usual(result, ours.variant)}), E_a {ours.e_a:.0f}%",
+            )
+    for share, demand in (("74%", 1155), ("83%", 1300)):
+        prices = run("24-plants", {"demand": demand}, demand=None).tables["variants"]["mean_price"]
+        yield f"Cases 21 and 23, demand at {share} of the supply", "", ", ".join(f"{price:.1f}" for price in prices)
 
 
 def cournot() -> Iterator[Row]:

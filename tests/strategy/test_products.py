@@ -38,6 +38,18 @@ def test_sincere_prices_and_rewards_follow_equations_3_1_and_3_2(tmp_path):
     assert option.valuation.buyers_cost(only_old, np.array([20]), np.array([8])) == pytest.approx((20 - 10) * 8 * 4)
 
 
+@pytest.mark.parametrize(("margin", "price"), [("all_plants", 30 + (90 - 30) * 100 / 10), ("offered_plants", 30)])
+def test_the_margin_that_entry_takes_from_a_bidders_other_plants_may_be_left_out(tmp_path, margin, price):
+    # New, at no profit, lowers the price from 90 to 30. Its owner's Base earns that difference on 100 MW.
+    files = {
+        "strategy": FILES["strategy"] + f'margin = "{margin}"\n',
+        "plants": "plant,agent,capacity,cost,fringe\nBase,A,100,0,yes\nNew,A,10,30,yes\nPeak,F,500,90,yes\n",
+        "load": "demand\n105\n",
+        "offers": "offer,agent,quantity\nNew,A,10\n",
+    }
+    assert variants(folder(tmp_path, **files))[0].offers[0].price == price
+
+
 def test_both_products_are_reported_side_by_side(tmp_path):
     table = strategy(folder(tmp_path, **FILES), overrides={"learners": []}).tables["variants"]
     assert table[["variant", "mean_price", "o_g"]].to_numpy().tolist() == [["forward", 60, 480], ["option", 20, 320]]

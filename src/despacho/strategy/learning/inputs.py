@@ -25,7 +25,7 @@ from despacho.strategy.clock_inputs import (
 )
 from despacho.strategy.inputs import Source
 from despacho.strategy.learning.game import CommonValue, Game, Information, bidding_order
-from despacho.strategy.learning.products import EXACT_UP_TO, Product, Valuation, outcomes, value
+from despacho.strategy.learning.products import EXACT_UP_TO, Margin, Product, Valuation, outcomes, value
 from despacho.strategy.result import Runner
 from despacho.strategy.spot.inputs import TABLES, Uncertainty, check_size, read_market
 from despacho.strategy.spot.market import simulate_in_jobs
@@ -39,6 +39,7 @@ _Products = dict[Product | None, tuple[tuple[Offer, ...], Valuation | None]]
 class Spot(Section):
     price_cap: Positive
     strike_price: Amount | None = None
+    margin: Margin = "all_plants"
 
 
 class Settings(Rounds):
@@ -134,7 +135,8 @@ def _value_products(
     cleared = simulate_in_jobs(market, built, runner)
     products: _Products = {}
     for product in settings.product:
-        valuation = value(offers, sets, market, cleared, settings.spot.strike_price if product == "option" else None)
+        strike = settings.spot.strike_price if product == "option" else None
+        valuation = value(offers, sets, market, cleared, strike, settings.spot.margin)
         priced = [replace(o, price=p) for o, p in zip(offers, valuation.sincere_price.tolist(), strict=True)]
         ordered = bidding_order(priced)
         products[product] = (ordered, valuation.reordered([priced.index(offer) for offer in ordered]))

@@ -14,6 +14,7 @@ from despacho.strategy.clock import Offer
 from despacho.strategy.spot.market import SpotMarket, SpotResults
 
 Product = Literal["forward", "option"]
+Margin = Literal["all_plants", "offered_plants"]  # of its own, whose spot margin is in a bidder's reward
 
 EXACT_UP_TO = 8  # plants, in the whole auction or of one agent: every subset of them is cleared
 RIVAL_LEVELS = 10
@@ -90,7 +91,12 @@ class Valuation:
 
 
 def value(
-    offers: Sequence[Offer], sets: Outcomes, market: SpotMarket, spot: SpotResults, strike: float | None
+    offers: Sequence[Offer],
+    sets: Outcomes,
+    market: SpotMarket,
+    spot: SpotResults,
+    strike: float | None,
+    counted: Margin,
 ) -> Valuation:
     """Value a forward, or an option if there is a strike price. `spot` holds the market cleared for `sets.built`."""
     handed_back = spot.price if strike is None else np.maximum(spot.price - strike, 0)
@@ -102,6 +108,8 @@ def value(
         rows = slice(sets.first[agent], sets.first[agent] + sets.count[agent])
         built = sets.built[rows][:, own]
         in_fleet = market.fleet.owner == market.fleet.agents.index(offers[own.argmax()].agent)
+        if counted == "offered_plants":
+            in_fleet &= np.isin(market.fleet.names, [offer.name for offer in offers])
         earned = spot.margin_per_h[rows][:, :, in_fleet].sum(axis=2) - (built @ quantity[own])[:, None] * payoff[rows]
         # Taking the same sum from every outcome of a year changes no choice, and spares the learners its noise.
         margin[agent, rows] = earned - earned[~built.any(axis=1)].mean(axis=0)
