@@ -68,7 +68,7 @@ def test_only_a_file_that_could_be_a_table_is_named_in_a_warning(tmp_path):
     others = {"expected.csv": "file,where,column,value\na.csv,period=1,mw,5", "por hacer.txt": "Llamar al agente, hoy"}
     assert day(tmp_path, others).warnings == ()
     strays = {"averías.csv": "Unidad;Inicio\nAlto;2", "horario.csv": "Equipo;1;2;3\nAlto;0;0;0", "offers 2.csv": "a,b"}
-    assert len(day(tmp_path, strays).warnings) == 3
+    assert len(day(tmp_path, strays, {"too large to look into.csv": "a,b\n" * 2**19}).warnings) == 4
 
 
 @pytest.mark.parametrize("name", ["Guatapé", "Peñol", "Río"])

@@ -110,7 +110,7 @@ def test_whole_tables_may_be_repeated_unchanged(tmp_path):
         ("1/units", "unit,initial_mw\nAlto,5\n", "cannot change initial_mw"),
         ("1/units", "unit,bus\nAlto,S\n", "cannot change bus"),
         ("1/units", "unit,min_mw\nAlto,500\n", "above its max_mw"),
-        ("1/offers", "unit,price\nAlto,5\n", "does not say which one changes"),
+        ("1/offers", "unit,up_to_mw\nAlto,5\n", "does not say which one changes"),
         ("1/offers", "unit,price,up_to_mw\nAlto,5,10\nAlto,4,20\n", "falls"),
         ("1/demand", "bus,mw\nS,5\n", "could be 'R1' at 'S', 'R2' at 'S'"),
         ("1/demand", "retailer,mw\nR1,5\n", "does not say whose"),
@@ -163,3 +163,30 @@ def test_actuals(tmp_path):
 )
 def test_a_missing_meter_is_never_zero(tmp_path, name, text, words):
     assert words in str(only_fault(tmp_path, {f"actuals/{name}.csv": text}))
+
+
+def test_a_retailer_with_no_meter_keeps_its_forecast(tmp_path):
+    result = day(tmp_path, NETWORK, {"actuals/demand.csv": "retailer,1,2,3\nR1,1,2,3\n"})
+    assert list(result.actuals.demand_mwh) == ["R1"]
+    assert "no meter for 'R2'" in result.warnings[0]
+
+
+@pytest.mark.parametrize(("mwh", "warnings"), [(0, 0), (7, 1)])
+def test_a_meter_with_a_blank_period_stands_for_each(tmp_path, mwh, warnings):
+    result = day(tmp_path, {"actuals/generation.csv": f"unit,period,mwh\nAlto,,{mwh}\nAlto,2,1\nBajo,,0\n"})
+    assert (result.actuals.generation_mwh.tolist(), len(result.warnings)) == ([[mwh, 1, mwh], [0, 0, 0]], warnings)
+
+
+def test_one_price_replaces_the_steps_of_an_offer(tmp_path):
+    files = {
+        "offers.csv": "unit,price,up_to_mw\nAlto,10,50\nAlto,25,90\nBajo,20,",
+        "sessions/1/offers.csv": "unit,price\nAlto,12",
+    }
+    result = day(tmp_path, WITH_SESSIONS, files)
+    assert [(step.price, step.up_to_mw) for step in result.sessions[0].offers[0][1]] == [(12, 90)]
+    assert "replaces all its steps" in result.warnings[0]
+
+
+def test_a_minimum_above_the_units_capacity_is_refused(tmp_path):
+    fault = only_fault(tmp_path, {"minimums.csv": "unit,1,2,3\nAlto,100,130,130"})
+    assert "periods 2 to 3, the minimum of 'Alto' is above its max_mw of 100" in fault.problem

@@ -10,7 +10,8 @@ from despacho.files.checks import check_complete
 from despacho.files.findings import Findings
 from despacho.files.names import Names
 from despacho.files.records import Records
-from despacho.files.series import Series, changes, laid
+from despacho.files.series import Key, Series, changes, laid
+from despacho.files.words import quote, some
 
 
 def lay_meters(tables: Mapping[str, Records], names: Names, periods: int, findings: Findings) -> dict[str, Series]:
@@ -19,9 +20,23 @@ def lay_meters(tables: Mapping[str, Records], names: Names, periods: int, findin
         if (records := tables.get(table)) is not None:
             empty = Series(records.table, periods)
             meters[table] = laid(empty, records, changes(empty, records))
+            wanted = [(name,) for name in names.of(kind) or ()]
+            if table == "demand" and records:
+                wanted = _metered(wanted, meters[table], records, findings)
             remedy = "Add the readings, with 0 where there was no energy: a missing meter is never taken as zero"
-            check_complete(meters[table], records, [(name,) for name in names.of(kind) or ()], remedy, findings)
+            check_complete(meters[table], records, wanted, remedy, findings)
+            if periods > 1 and any(period is None and mwh for period, mwh in records.keys(["period", "mwh"])):
+                remedy = "If it is the total of the day, give each period's reading instead"
+                findings.warn(records.file, "A reading with a blank period stands for each period", remedy)
     return meters
+
+
+def _metered(retailers: list[Key], meters: Series, records: Records, findings: Findings) -> list[Key]:
+    """A retailer with no reading at all keeps its forecast."""
+    if lacking := sorted(quote(key[0]) for key in retailers if key not in meters.rows):
+        problem = f"There is no meter for {some(lacking, 5)}, so the latest forecast is used"
+        findings.warn(records.file, problem, "Settle again once the readings are in")
+    return [key for key in retailers if key in meters.rows]
 
 
 def build_actuals(meters: Mapping[str, Series], instructions: Records | None) -> Actuals:

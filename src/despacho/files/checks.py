@@ -53,6 +53,16 @@ def check_forced(layer: Layer, findings: Findings) -> None:
         findings.add(fault)
 
 
+def check_minimums(layer: Layer, findings: Findings) -> None:
+    """A minimum above availability is an outage, but one above max_mw contradicts the unit."""
+    minimums, units = layer["minimums"], layer["units"]
+    for key in (key for key in minimums.rows if key in units.rows):
+        max_mw = units.named(key)["max_mw"]
+        if above := [period for period, row in enumerate(minimums.rows[key], 1) if row and row[0] > max_mw]:
+            problem = f"In {name_periods(above)}, the minimum of {quote(key[0])} is above its max_mw of {max_mw:.15g}"
+            findings.add(minimums.fault(key, None, "mw", problem, "Lower it; an outage is an availability of 0"))
+
+
 def warn_of_forced(layer: Layer, update: Records, first: int, findings: Findings) -> None:
     """In a session an outage overrides a forced output, so one that cannot be given is not refused here."""
     for fault in islice(_forced_faults(layer, dict.fromkeys(update.keys(["unit"])), first), SHOWN_OF_A_KIND):

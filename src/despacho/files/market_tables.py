@@ -50,7 +50,7 @@ _PRODUCT = Column(
     required=True,
     keywords=_PRODUCTS,
 )
-_SOME_PERIODS = replace(PERIOD, required=True, blank="")
+_METERED_PERIOD = replace(PERIOD, required=True)  # with no such column, the figures could be the day's totals
 
 
 def _quantity(meaning: str, *aliases: str) -> Column:
@@ -245,19 +245,19 @@ OBLIGATIONS = Table("obligations", (
            blank="the setting reliability.scarcity_price"),
 ), "Firm-energy obligations.", key=("unit",), aliases=("obligaciones", "obligaciones de energía firme", "OEF"))
 
-GENERATION = Table("generation", (_UNIT, _SOME_PERIODS,
+GENERATION = Table("generation", (_UNIT, _METERED_PERIOD,
     _energy("Metered generation.", "generación", "generación real")),
     "Generation meters, for every unit and period.", key=("unit", "period"), aliases=("generación",), wide=("mwh",))
 
 METERED_DEMAND = Table("demand", (
     replace(_RETAILER, meaning="A retailer of the demand table.", refers_to="retailer"),
-    _SOME_PERIODS,
+    _METERED_PERIOD,
     _energy("Metered demand.", "demanda", "demanda real"),
-), "Demand meters, for every retailer and period.", key=("retailer", "period"), aliases=("demanda",), wide=("mwh",))
+), "Demand meters, for every period of each retailer.", key=("retailer", "period"), aliases=("demanda",), wide=("mwh",))
 
 INSTRUCTIONS = Table("instructions", (
     _UNIT,
-    _SOME_PERIODS,
+    replace(PERIOD, required=True, blank=""),
     Column("kind", "keyword", "A reserve activated, or an authorisation.", aliases=("tipo",), required=True, keywords={
         **_PRODUCTS,
         "authorized_up": (*_each(_AUTHORIZED, _UP), "authorised up"),
@@ -270,7 +270,7 @@ INSTRUCTIONS = Table("instructions", (
 SETTINGS_SHEET = Table("market", (
     _name("setting", meaning="A dotted key, such as rules.rationing_cost.", aliases=("parámetro", "ajuste", "clave")),
     Column("value", "text", "Its value.", aliases=("valor",)),
-), "The settings, in a workbook.", aliases=("mercado", "settings", "configuración", "parámetros", "ajustes"))
+), "The settings, in a workbook.", aliases=("mercado", "settings", "configuración", "parámetros"))
 
 MARKET_TABLES = (
     UNITS, OFFERS, DEMAND, AVAILABILITY, MINIMUMS, FORCED, RESERVE_OFFERS, RESERVE_REQUIREMENTS,

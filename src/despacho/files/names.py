@@ -22,7 +22,7 @@ _SOURCES = {
     "account": ("an agent, retailer or link", "Use a name from the units, demand or exchanges table"),
 }
 _DEFINED_IN = {"units": "unit", "buses": "bus", "lines": "line", "exchanges": "link"}
-_SUMS = ("total", "totales", "totalgeneral", "grandtotal", "suma")
+SUMS = ("total", "totales", "totalgeneral", "grandtotal", "suma")
 _LIKE_A_SUM = re.compile(r"\b(?:(?:sub)?total(?:es)?|suma?|sin|sistema|system|nacional)\b", re.IGNORECASE)
 
 
@@ -132,7 +132,7 @@ def _totals(records: Records, column: str) -> Iterator[str | None]:
     names = [name for name in dict.fromkeys(values) if name is not UNREADABLE]
     if len(names) < 2:
         return
-    yield from (name for name in names if name and fold(name) in _SUMS)
+    yield from (name for name in names if name and fold(name) in SUMS)
     quantity = next((name for name in ("mw", "mwh") if name in records.columns), None)
     doubtful = [name for name in names if not name or _LIKE_A_SUM.search(name.replace("_", " "))]
     if not quantity or not doubtful or len(names) < 3:

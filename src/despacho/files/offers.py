@@ -61,11 +61,14 @@ def updated_curves(series: Series, records: Records, first: int, findings: Findi
             old = (series.rows.get(key) or [None] * series.length)[at - 1] or (Step(UNREADABLE),)
             offer = new
             if len(new) == 1 and (new[0].price is None or not has_ends):
-                if len(old) > 1:
+                if len(old) > 1 and new[0].price is None:
                     problem = f"{quote(key[0])} offers {len(old)} steps, and the row does not say which one changes"
                     findings.add(records.fault(index, None, problem, "Give every step, with its price and up_to_mw"))
+                elif len(old) > 1:
+                    problem = f"The update gives {quote(key[0])} one price, which replaces all its steps"
+                    findings.warn(records.file, problem, "To keep steps, give each with its price and up_to_mw")
                 price = old[0].price if new[0].price is None else new[0].price
-                offer = (Step(price, new[0].up_to_mw if has_ends else old[0].up_to_mw),)
+                offer = (Step(price, new[0].up_to_mw if has_ends else old[-1].up_to_mw),)
             elif {step.up_to_mw for step in new} < {step.up_to_mw for step in old}:
                 problem = f"The update gives only some of the steps of {quote(key[0])}, so the others are withdrawn"
                 findings.warn(records.file, problem, "To keep them, repeat them in the update")

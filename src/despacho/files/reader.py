@@ -152,7 +152,7 @@ class Reader:
         for cell in set(cells):
             try:
                 values[cell] = convert(cell, column, numbers[cell] if numeric else None, mark, self.context.periods)
-                if values[cell] is None and column.required:
+                if values[cell] is None and column.required and not column.blank:
                     raise BadCell("The cell is blank", "Fill it in, or delete the row")
             except BadCell as error:
                 values[cell], bad[cell] = UNREADABLE, error.args

@@ -66,7 +66,7 @@ def _column(column: Column) -> list[str]:
     shown = (
         {True: "yes", False: "no"}[default] if isinstance(default, bool) else "" if default is None else str(default)
     )
-    blank = "required" if column.required else column.blank or shown.removesuffix(".0")
+    blank = column.blank or ("required" if column.required else shown.removesuffix(".0"))
     words = ", ".join(_word(word, aliases) for word, aliases in column.keywords.items())
     meaning = column.meaning + (f" {'One of' if column.kind == 'keyword' else 'Or'} {words}." if words else "")
     unit = "yes or no" if column.kind == "flag" else column.unit

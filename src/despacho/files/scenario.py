@@ -12,6 +12,7 @@ from despacho.files.checks import (
     check_complete,
     check_forced,
     check_layer,
+    check_minimums,
     check_placed,
     check_scarcity_prices,
     warn_of_forced,
@@ -179,6 +180,7 @@ class _Reading:
         check_complete(layer["offers"], self.own["offers"], layer["units"].rows, remedy, self.findings)
         check_complete(layer["demand"], self.own["demand"], layer["demand"].rows, remedy, self.findings)
         check_forced(layer, self.findings)
+        check_minimums(layer, self.findings)
         return layer
 
 

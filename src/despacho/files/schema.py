@@ -18,7 +18,7 @@ class Column:
     _: KW_ONLY
     aliases: tuple[str, ...] = ()  # matched, like the name, without case, accents or spacing
     unit: str = ""  # "$" stands for the currency
-    required: bool = False  # the column must be there, with no blank cell
+    required: bool = False  # the column must be there, with no blank cell unless `blank` gives one a meaning
     default: Any = None
     blank: str = ""  # what a blank means, where `default` does not say it
     minimum: float | None = None

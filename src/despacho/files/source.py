@@ -21,6 +21,7 @@ OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 MISSPELT = 0.75
 """A name at least this like a table's is taken for a misspelling of it."""
 _ALIKE = 0.6
+_LOOKED_INTO_BYTES = 2**20
 
 _PROSE = ("readme", "leame", "leeme", "license", "licencia", "portada", "indice")
 
@@ -140,7 +141,7 @@ def match_tables(entries: Iterable[Entry], tables: Sequence[Table], findings: Fi
 
 
 def _may_be_a_table(entry: Entry, tables: Sequence[Table]) -> bool:
-    """Whether it opens with a heading of some table, has several further down, or cannot be looked into."""
+    """Whether it opens with a heading of some table, has several further down, or is too large or odd to tell."""
 
     def rate(lines: list[Line]) -> tuple[float, int]:
         top = next((index for index, (_, cells) in enumerate(lines) if sum(cell != "" for cell in cells) > 1), 0)
@@ -148,6 +149,7 @@ def _may_be_a_table(entry: Entry, tables: Sequence[Table]) -> bool:
         return max((score for score, index in headers if score > 1 or index <= top), default=0), 0
 
     try:
-        return rate(entry.load(rate).lines)[0] > 0
-    except InputError:
+        is_large = not entry.book and entry.path.stat().st_size > _LOOKED_INTO_BYTES
+        return is_large or rate(entry.load(rate).lines)[0] > 0
+    except (InputError, OSError):
         return True
