@@ -159,3 +159,9 @@ def test_a_day_in_which_nothing_happens_is_reported(tmp_path):
     paths = write_reports(cleared([unit("A", 10)], {"A": 5}, [0], availability={"A": 0}), tmp_path, "es")
     assert [path.name for path in paths] == ["report.xlsx", "report.html"]
     assert "Ninguna unidad está disponible" in paths[1].read_text(encoding="utf-8")
+
+
+def test_no_table_on_a_page_has_three_decimals(written):
+    """320,000 MWh on a Spanish page is too easily read as thousands."""
+    for path in [written["es"] / "report.html", *(written["es"] / "statements").glob("*.html")]:
+        assert not re.findall(r">-?[\d.]+,\d{3}</td>", path.read_text(encoding="utf-8")), path.name

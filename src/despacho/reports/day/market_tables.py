@@ -145,7 +145,7 @@ def shortfalls(day: Day) -> Table:
         if s.period in own_periods(day.run, stage)
     ]
     return Table(
-        [*day.columns("stage", "period", "shortfall", ("mw", 3)), Column(words("column.cause"), wrap=True)], rows
+        [*day.columns("stage", "period", "shortfall", ("mw", 2)), Column(words("column.cause"), wrap=True)], rows
     )
 
 

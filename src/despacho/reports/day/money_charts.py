@@ -18,7 +18,7 @@ Node = tuple[str, str | None]  # a side and an account (None for the others), or
 
 def restriction_causes(day: Day) -> Chart:
     words = day.words
-    ranked = sorted(day.restriction_costs, key=lambda cost: -abs(cost.amount))
+    ranked = day.restriction_costs
     bars = [(cause_text(cost.cause, words), cost.amount) for cost in ranked[:MOST_CAUSES] if cost.amount]
     if ranked[MOST_CAUSES:]:
         bars.append((words("word.others"), sum((cost.amount for cost in ranked[MOST_CAUSES:]), Decimal(0))))

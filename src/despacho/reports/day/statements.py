@@ -57,7 +57,7 @@ def _summary(day: Day, account: Account) -> Table:
     columns = [
         *day.columns("stage", "concept"),
         Column(words("column.rule"), wrap=True),
-        *day.columns(("mwh", 3), ("amount", 2)),
+        *day.columns(("mwh", 2), ("amount", 2)),
     ]
     return Table(columns, rows, words("table.by_concept"), total=money.totalled(day, rows, 4, 5))
 
@@ -75,7 +75,7 @@ def _memo(day: Day, account: Account) -> Table:
         mwh, billed = total(c.mwh for c in periods), total(cents(c.mwh * c.price) for c in periods)
         figures = [mwh, billed / mwh if mwh else None, billed if side == "sale" else -billed]
         rows.append([contract, day.words(f"word.{side}"), counterparty, *figures])
-    columns = day.columns("contract", "side", "counterparty", ("mwh", 3), ("mean_price", 2), ("billed", 2))
+    columns = day.columns("contract", "side", "counterparty", ("mwh", 2), ("mean_price", 2), ("billed", 2))
     return Table(columns, rows, day.words("statement.memo"), day.words("statement.memo_note"))
 
 

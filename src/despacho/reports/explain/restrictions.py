@@ -30,7 +30,7 @@ class CauseCost:
 
 @in_ledger_context
 def restriction_costs(run: Run, causes: Causes | None = None) -> list[CauseCost]:
-    """Dearest first. The amounts add up to the settlement's restriction cost, to the cent."""
+    """Largest first, whatever the sign. The amounts add up to the settlement's restriction cost, to the cent."""
     stage = run.stages[0]
     causes = causes or Causes(stage)
     found: dict[Cause, CauseCost] = {}
@@ -44,12 +44,11 @@ def restriction_costs(run: Run, causes: Causes | None = None) -> list[CauseCost]
                 cost.mwh += float(posting.mwh) * share
                 cost.unit_mwh[posting.unit] += float(posting.mwh) * share
                 cost.periods.add(posting.period)
-    costs = sorted(found.values(), key=lambda cost: (-cost.amount, cost.cause))
+    costs = sorted(found.values(), key=lambda cost: (-abs(cost.amount), cost.cause))
     for cost in costs:
         cost.amount = cents(cost.amount)
     if costs:
-        largest = max(costs, key=lambda cost: abs(cost.amount))
-        largest.amount += run.settlement.restriction_cost - sum(cost.amount for cost in costs)
+        costs[0].amount += run.settlement.restriction_cost - sum(cost.amount for cost in costs)
     return costs
 
 
