@@ -41,6 +41,8 @@ def test_the_audit_names_any_one_file_that_was_edited(whole):
         (lambda run: write(run, {"settlement/extra.csv": "1"}), "settlement/extra.csv was added"),
         (lambda run: edit(run / "inputs/offers.csv", ",50", ",51"), "inputs/offers.csv was edited"),
         (lambda run: (run / "day_ahead/binding.csv").write_bytes(b"\xff\x00"), "binding.csv was edited"),
+        (lambda run: edit(run / "day_ahead/summary.json", '"cost":', '"cost": "a", "gap":'), "summary.json was edited"),
+        (lambda run: edit(run / "day_ahead/summary.json", '"ideal":', '"ideal": 1, "x":'), "summary.json was edited"),
         (lambda run: edit(run / "manifest.json", '"name": "day"', '"name": "night"'), "manifest.json was edited"),
         (lambda run: write(run, {"manifest.json": "{"}), "manifest.json is damaged"),
     ],

@@ -37,7 +37,8 @@ from despacho.runs.results import Results
 from despacho.runs.settlement_files import SETTLEMENT, read_adjustments, read_settlement
 from despacho.runs.stage_files import read_stage
 
-_UNREADABLE = (ValueError, LookupError, TypeError, ArithmeticError, csv.Error, FileNotFoundError, InputError)
+_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
+_UNREADABLE = (*_MALFORMED, csv.Error, FileNotFoundError, InputError)
 
 
 def load_run(folder: str | Path) -> Results:
@@ -104,9 +105,14 @@ def _load_audited(folder: Path, manifest: Manifest) -> Results:
     findings = file_findings(folder, manifest)
     try:
         run = _load(folder, manifest)
+        findings += audit_run(run)
     except AuditError as error:
-        raise AuditError([*findings, *error.findings]) from None
-    if findings := findings + audit_run(run):
+        findings += error.findings
+    except _MALFORMED:
+        if not findings:  # with every file as it was written, the fault is ours
+            raise
+        findings.append("The results cannot be checked against the rules until these files are restored")
+    if findings:
         raise AuditError(findings)
     return run
 
