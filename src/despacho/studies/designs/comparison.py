@@ -1,6 +1,6 @@
 """The tables of a comparison."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -10,6 +10,7 @@ from despacho.reports.words import Words
 from despacho.runs.tables import by_period
 from despacho.studies.designs.findings import findings
 from despacho.studies.designs.trials import Result
+from despacho.studies.doubts import doubt
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +66,8 @@ def _mean(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return table.groupby(keys, sort=False, as_index=False).mean().round(MW_DECIMALS)
 
 
-def _doubts(table: pd.DataFrame) -> list[str]:
-    doubts = []
+def _doubts(table: pd.DataFrame) -> Iterator[str]:
     if "largest_gap" in table and (gap := table.largest_gap.max()) > 1e-4:
-        doubts.append(
-            f"A dispatch stopped at a gap of {gap:.2%}. Schedules that close in cost can differ by several percent "
-            "in their MPO: tighten --gap before relying on a difference in prices."
-        )
+        yield doubt("gap", gap=100 * float(gap))
     if "rationed_mwh" in table and (rationed := (table.rationed_mwh > 0).sum()):
-        doubts.append(f"Demand is rationed in {rationed} of the cases, which can move their prices a long way.")
-    return doubts
+        yield doubt("rationed", count=rationed)

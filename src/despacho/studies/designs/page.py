@@ -7,6 +7,7 @@ from despacho.reports.words import Words, catalogue
 from despacho.studies.designs.comparison import Comparison
 from despacho.studies.designs.findings import findings
 from despacho.studies.designs.simulation import Simulation
+from despacho.studies.doubts import notices
 
 _DAY_AHEAD = ("mean_mpo", "day_ahead_cost", "energy_payment", "restriction_cost")
 _NOT_SHOWN = {"pricing": ("mean_final_mpo",), "sessions": _DAY_AHEAD, "intraday": _DAY_AHEAD}
@@ -43,9 +44,9 @@ def comparison_page(comparison: Comparison, name: str, simulation: Simulation, w
         for verdict, count in found.verdict.value_counts(sort=False).items()
     ]
     failures = comparison.failures.items()
-    notices = [Notice(words("compare.left_out", case=case, error=error), "bad") for case, error in failures]
-    notices += map(Notice, comparison.warnings)
-    return Page(words("compare.title"), name, headlines, sections, notices, lang=words.lang)
+    warned = [Notice(words("compare.left_out", case=case, error=error), "bad") for case, error in failures]
+    warned += notices(comparison.warnings, words)
+    return Page(words("compare.title"), name, headlines, sections, warned, lang=words.lang)
 
 
 def _note(study: str, simulation: Simulation, words: Words) -> str:

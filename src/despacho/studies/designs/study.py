@@ -14,6 +14,7 @@ from despacho.studies.designs.nodal import uniform_and_nodal
 from despacho.studies.designs.page import comparison_page
 from despacho.studies.designs.simulation import Simulation, session_trials
 from despacho.studies.designs.trials import Result, Trial, clear_alone, play, with_rules
+from despacho.studies.doubts import doubt
 from despacho.studies.figures import day_figures
 from despacho.studies.forecasts import ForecastErrors
 from despacho.studies.output import name_of, study_folder, write_study
@@ -99,6 +100,6 @@ def _day_ahead_results(chosen: Sequence[str], cleared: Mapping[str, Run], own_ru
 
 def _without_effect(chosen: Sequence[str], scenario: Scenario) -> Iterator[str]:
     if "pricing" in chosen and not any(mw.any() for mw in scenario.reserve_requirement_mw.values()):
-        yield "The scenario requires no reserves, so the three pricing variants are the same."
+        yield doubt("no_reserves")
     if "nodal" in chosen and not scenario.network.lines:
-        yield "The scenario has no lines, so nodal prices show no congestion."
+        yield doubt("no_lines")

@@ -11,6 +11,7 @@ import pandas as pd
 from despacho.domain import MW_DECIMALS, NOISE_MW, PRODUCTS, Floats, Mitigation, Scenario
 from despacho.files.words import some
 from despacho.operator.mitigation import mitigate, operating_range_mw, standing_reserve_mw
+from despacho.studies.doubts import doubt
 
 _PLACE = ["stage", "market", "period"]
 
@@ -72,10 +73,7 @@ def _overstated(scenarios: Sequence[Scenario]) -> Iterator[str]:
             if (mw > capacity_mw[unit] - floor_mw[unit] + NOISE_MW).any():
                 names.add(offer.unit)
     if names:
-        yield (
-            f"These units offer more reserve than their capacity less their minimum: {some(sorted(names))}. "
-            "Offers count in full, so their rivals' indices may be too high."
-        )
+        yield doubt("overstated", units=some(sorted(names)))
 
 
 def lowest_energy_index(scenario: Scenario, first_period: int) -> float:

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from despacho.reports.page import Block, Chart, Headline, Notice, Page, Section, Table, View
+from despacho.reports.page import Block, Chart, Headline, Page, Section, Table, View
 from despacho.reports.words import Words
+from despacho.studies.doubts import notices
 from despacho.studies.power.indices import MarketPower
 
 _AGENTS_DRAWN = 6
@@ -36,7 +37,7 @@ def power_page(power: MarketPower, name: str, words: Words) -> Page:
     if len(power.mitigations):
         sections.append(Section(words("power.mitigated"), [_mitigations(power.mitigations, words)]))
     headlines = [_headline(power.agents[power.agents.market == market], market, words) for market in markets]
-    return Page(words("power.title"), name, headlines, sections, [*map(Notice, power.warnings)], lang=words.lang)
+    return Page(words("power.title"), name, headlines, sections, notices(power.warnings, words), lang=words.lang)
 
 
 def _title(market: str, words: Words) -> str:

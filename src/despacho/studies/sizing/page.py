@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from despacho.reports.page import Block, Chart, Headline, Notice, Page, Section, Table, View
+from despacho.reports.page import Block, Chart, Headline, Page, Section, Table, View
 from despacho.reports.words import Words
+from despacho.studies.doubts import notices
 from despacho.studies.sizing.requirement import ReserveSizing
 
 _DASHES = {"mw": "solid", "known_mw": "dash", "cvar_mw": "dot", "expected_mw": "dot"}
@@ -29,7 +30,7 @@ def sizing_page(sizing: ReserveSizing, name: str, words: Words) -> Page:
     products = sizing.profile.groupby("product", sort=False)
     sections = [Section(words("study.overview"), [words("sizing.method"), Table.from_frame(table, decimals=1)])]
     sections += [Section(words(f"concept.{product}"), _product(cells, words)) for product, cells in products]
-    return Page(words("sizing.title"), name, headlines, sections, [*map(Notice, sizing.warnings)], lang=words.lang)
+    return Page(words("sizing.title"), name, headlines, sections, notices(sizing.warnings, words), lang=words.lang)
 
 
 def _product(cells: pd.DataFrame, words: Words) -> list[Block]:

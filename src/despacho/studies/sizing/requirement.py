@@ -10,6 +10,7 @@ import pandas as pd
 
 from despacho.domain import Fault, InputError
 from despacho.operator.reserve_sizing import MAX_ALPHA, Needs, fit
+from despacho.studies.doubts import doubt
 from despacho.studies.sizing.history import Date, History, Known
 from despacho.studies.sizing.profile import Calendar, Cell, Group, Grouping, match_known, unforeseen_changes
 
@@ -129,17 +130,12 @@ def _group_of(date: Date, groups: Sequence[Group], calendar: Calendar) -> Group 
 def _doubts(profile: pd.DataFrame, method: ReserveMethod, alpha: float, fitted: bool) -> Iterator[str]:
     needed = math.ceil(round(1 / (1 - alpha), 6))
     if thin := profile.profile[profile.samples < needed].nunique():
-        yield (
-            f"{thin} of {profile.profile.nunique()} profiles have fewer than {needed} outcomes, so their CVaR is just "
-            "the worst one seen and understates the tail. Add outcomes, or pool days with --by."
-        )
+        yield doubt("thin", thin=thin, count=profile.profile.nunique(), needed=needed)
     if fitted and (known := profile.dropna(subset="known_mw")).known_mw.mean() < known.expected_mw.mean():
-        yield "The known requirement is below the mean need, the least that any λ and α can give, so the fit is poor."
+        yield doubt("poor_fit")
     if method.largest_unit_mw is None:
-        yield "The requirement has no floor: give --largest-unit, or --scenario to take it from."
+        yield doubt("no_floor")
     elif (profile.floor_mw > profile.variability_mw).all():
-        unfitted = ", and the fit says nothing of λ and α" if fitted else ""
-        yield (
-            f"The largest unit, {method.largest_unit_mw:,g} MW, sets every period{unfitted}. "
-            "If that is a plant of several machines, give the largest machine with --largest-unit."
-        )
+        yield doubt("all_floor", mw=float(method.largest_unit_mw))
+        if fitted:
+            yield doubt("unfitted")

@@ -12,6 +12,7 @@ from despacho.files.scenario import read_day
 from despacho.operator.mitigation import operating_range_mw
 from despacho.reports.numbers import Language
 from despacho.reports.words import Words
+from despacho.studies.doubts import doubt
 from despacho.studies.forecasts import ForecastErrors, RealDay
 from despacho.studies.output import name_of, study_folder, write_frame, write_study
 from despacho.studies.sizing.history import Date, History, is_history, read_history, read_known
@@ -53,9 +54,7 @@ def size_reserves(
             if scenario is not None:
                 raise InputError(Fault("--scenario", f"{source} is a scenario already", "Give one of the two"))
             history = _drawn(day.day_ahead, errors or ForecastErrors(), draws, seed)
-            warnings.append(
-                "The outcomes are drawn from assumed forecast errors; size a real requirement from history."
-            )
+            warnings.append(doubt("drawn"))
         else:
             history = read_history(source, decimal, warnings)
         if day:
