@@ -10,6 +10,7 @@ from pydantic import ConfigDict, Field, create_model
 from despacho.domain import Fault, InputError, Section
 from despacho.domain.settings import Files
 from despacho.files.findings import Findings
+from despacho.files.names import SUMS
 from despacho.files.reader import read_tables
 from despacho.files.records import Row
 from despacho.files.schema import Column, Kind, Table
@@ -17,7 +18,6 @@ from despacho.files.settings import read_settings, settings_file
 from despacho.files.words import fold, quote, some, spellings, suggest
 
 LARGEST = 1e15  # of any number: floats hold whole numbers exactly up to about here
-_SUMS = ("total", "totales", "totalgeneral", "grandtotal", "suma")
 
 
 class Study(Section):
@@ -79,7 +79,7 @@ class Source:
         agents: dict[str, str] = {}
         for row in rows:
             column = "offer" if "offer" in row else "plant"
-            if len(rows) > 1 and fold(row.get(column, "")) in _SUMS:
+            if len(rows) > 1 and fold(row.get(column, "")) in SUMS:
                 problem = f"{quote(row[column])} looks like the sum of the other rows"
                 self.refuse_row(row, column, problem, "Delete the row, or rename it")
             if (agent := row.get("agent")) and (first := agents.setdefault(fold(agent), agent)) != agent:
