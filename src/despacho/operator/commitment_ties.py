@@ -119,7 +119,9 @@ def _search(formulation: Formulation, schedule: Schedule, groups: list[Indices],
         program = _with_distance(program, output, near_mw[tied].ravel() - known_mw, weight=rank.max() + 1.0)
         x = np.concatenate([x, np.abs(output @ x + known_mw - near_mw[tied].ravel())])
     unpriced = np.zeros(len(program.rows), dtype=bool)
-    found = Problem(program, 1.0, unpriced).search(program, 0.0, np.inf, start=x, mip_max_nodes=50)
+    found = Problem(program, 1.0, unpriced).search(
+        program, 0.0, np.inf, start=x, mip_max_nodes=50, mip_heuristic_run_rins=False, mip_heuristic_run_rens=False
+    )
     return schedule.on if found.x is None else formulation.commitment(found.x)
 
 

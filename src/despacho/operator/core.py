@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from despacho.domain import PRODUCTS, Flags, Floats, Indices
-from despacho.operator.diving import WHOLE, undecided
+from despacho.operator.choices import WHOLE, undecided
 from despacho.operator.estimate import estimate
 from despacho.operator.model.formulation import Formulation
 from despacho.operator.self_commitment import SelfCommitment

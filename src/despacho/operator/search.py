@@ -2,7 +2,8 @@
 
 1. For a large fleet, estimate prices; they give a bound, and leave few commitments in doubt.
 2. Solve the relaxation, adding network rows as they break; round it up; dive from it.
-3. Search the whole mixed-integer program from the best schedule so far.
+3. Branch on the relaxation for as long as that promises to close the gap.
+4. Hand the whole mixed-integer program to HiGHS, with the best schedule so far.
 
 Only relaxations of the whole problem move the bound, so every gap reported is a proof for the whole problem.
 No stage is sized by the clock, so results repeat unless the time limit cuts the search short.
@@ -17,18 +18,22 @@ from itertools import islice
 import numpy as np
 
 from despacho.domain import Flags, Floats, NoScheduleError, Progress, Update
+from despacho.operator.branching import Tree
+from despacho.operator.choices import Choices, Decisions
 from despacho.operator.core import cores
 from despacho.operator.diving import dive, rounded_up
 from despacho.operator.model.formulation import Formulation
 from despacho.operator.schedule import Schedule, schedule_for
-from despacho.solver.highs import Vertex
+from despacho.solver.highs import SolverError, Vertex
 from despacho.solver.problem import Problem, Relaxation
+from despacho.solver.program import Program
 from despacho.solver.proof import is_proved, no_dearer, relative_gap
 
 LARGE_FLEET = 8000
 """On/off choices from which estimating prices is quicker than solving the relaxation."""
 
 MOST_CORES = 6
+FIRST_REVIEW, MOST_NODES = 6, 1500  # of the branching
 
 
 class Search:
@@ -40,6 +45,7 @@ class Search:
         self._deadline = time.monotonic() + self._settings.time_limit
         self.best: Schedule | None = None
         self.bound = -math.inf
+        self._root: Vertex | None = None
         self._tried: set[bytes] = set()
 
     @property
@@ -55,13 +61,17 @@ class Search:
         self.bound = bound
         for on in starts:
             self._consider(on)
-        with suppress(TimeoutError):
-            if not self.finished and len(self.formulation.on.variables) >= LARGE_FLEET:
-                self._relax_cores()
-            if not self.finished and (relaxed := self._relax()):
-                self._search_whole(relaxed)
-        if self.best is None or self.bound == -math.inf:
+        large = len(self.formulation.on.variables) >= LARGE_FLEET
+        for stage in [self._relax_cores] * large + [self._relax, self._search_whole]:
+            # A stage that fails leaves a valid bound and schedule for the next.
+            with suppress(TimeoutError, SolverError):
+                if not self.finished:
+                    stage()
+        if self.best is None:
             raise NoScheduleError(self._why_none())
+        # If time ran out before any relaxation was solved, each column at its cheaper end is still a bound.
+        program = self.problem.program
+        self.bound = max(self.bound, program.objective(np.where(program.cost > 0, program.lower, program.upper)))
         self._report("done")
         return self.best
 
@@ -79,45 +89,64 @@ class Search:
             self.bound = max(self.bound, bound)
             if is_proved(vertex.objective, self.bound, self._settings.gap):
                 self._consider(rounded_up(self.formulation, vertex.x))
-                self._dive(core, vertex)
+                self._dive(Choices(self.formulation, core, self._deadline), vertex, {})
             self._report("relaxation of the units in doubt")
             if self.finished:
                 return
 
-    def _relax(self) -> Vertex | None:
+    def _relax(self) -> None:
         self._report("relaxation")
         relaxation = Relaxation(self.problem, self.problem.program)
-        vertex = relaxation.solve(self._deadline)
-        if vertex:
-            self.bound = max(self.bound, vertex.objective)
-            self._consider(rounded_up(self.formulation, vertex.x))
-            self._dive(relaxation, vertex)
-        return vertex
+        self._root = root = relaxation.solve(self._deadline)
+        if root:
+            self.bound = max(self.bound, root.objective)
+            self._consider(rounded_up(self.formulation, root.x))
+            choices = Choices(self.formulation, relaxation, self._deadline)
+            self._dive(choices, root, {})
+            if self.best:
+                self._branch(choices, root)
 
-    def _dive(self, relaxation: Relaxation, vertex: Vertex) -> None:
+    def _dive(self, choices: Choices, vertex: Vertex, decisions: Decisions) -> None:
         if not self.finished:
             self._report("diving")
             target = self.bound + self._settings.gap * abs(self.bound)
-            self._consider(
-                rounded_up(self.formulation, dive(self.formulation, relaxation, vertex, target, self._deadline).x)
-            )
+            if reached := dive(choices, vertex, decisions, target, self.cost):
+                self._consider(rounded_up(self.formulation, reached.x))
 
-    def _search_whole(self, relaxed: Vertex) -> None:
+    def _branch(self, choices: Choices, root: Vertex) -> None:
+        tree, review_at = Tree(choices, root), FIRST_REVIEW
+        gaps = [relative_gap(self.cost, self.bound)]
+        while tree.open and not self.finished:
+            self._report("branching")
+            if leaf := tree.branch(self.cost):
+                self._consider(self.formulation.commitment(leaf.x))
+            self.bound = max(self.bound, min(tree.bound, self.cost))
+            if tree.open and tree.branched >= review_at:
+                self._dive(choices, tree.open[0].vertex, tree.open[0].decisions)
+                gaps.append(relative_gap(self.cost, self.bound))
+                review_at *= 3
+                # Go on only if two more stretches like the last two would close the gap.
+                if review_at > MOST_NODES or (len(gaps) > 3 and 2 * gaps[-1] - gaps[-3] > self._settings.gap):
+                    return
+
+    def _search_whole(self) -> None:
         while not self.finished:
             self._report("branch and bound")
-            known, program = len(self.problem.program.rows), self.problem.program
-            # A binary whose reduced cost alone passes the best schedule's cost cannot be part of a better one.
-            ruled_out = program.integer & (
-                relaxed.objective + np.abs(relaxed.reduced_costs) > self.cost + 1e-7 * abs(self.cost)
-            )
-            variant = program.fixing(ruled_out, relaxed.x[ruled_out].round())
-            start = self.best.vertex.x if self.best else None
-            found = self.problem.search(variant, self._settings.gap, self._deadline, start, self._watch)
+            known, start = len(self.problem.program.rows), self.best.vertex.x if self.best else None
+            found = self.problem.search(self._worth_searching(), self._settings.gap, self._deadline, start, self._watch)
             if found.x is not None:
                 self.bound = max(self.bound, min(found.bound, self.cost))
             self._take(found.x)
             if len(self.problem.program.rows) == known:
                 return
+
+    def _worth_searching(self) -> Program:
+        """A binary whose reduced cost alone passes the best schedule's cost cannot be part of a better one."""
+        program, root = self.problem.program, self._root
+        if root is None:
+            return program
+        ruled_out = program.integer & (root.objective + np.abs(root.reduced_costs) > self.cost + 1e-7 * abs(self.cost))
+        return program.fixing(ruled_out, root.x[ruled_out].round())
 
     def _take(self, x: Floats | None) -> None:
         if x is not None:
@@ -140,7 +169,4 @@ class Search:
         if time.monotonic() >= self._deadline:
             limit = f"{self._settings.time_limit:g} s"
             return f"{self._task}: no schedule was found within the time limit of {limit}. Raise --time-limit."
-        return (
-            f"{self._task}: the solver found no schedule. "
-            "Look for prices, costs or quantities that are many orders of magnitude from the rest."
-        )
+        return f"{self._task}: {SolverError()}"

@@ -10,7 +10,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from despacho.domain import Floats, Indices
+from despacho.domain import Floats, Indices, NoScheduleError
 from despacho.solver import clock
 from despacho.solver.program import Program, Rows
 
@@ -22,6 +22,13 @@ Watcher = Callable[[float, float], bool]
 """Told the best objective and the bound during a search; returns True to stop it."""
 
 _Status = highspy.HighsModelStatus
+
+
+class SolverError(NoScheduleError):
+    """HiGHS ended with neither a solution nor a proof that there is none."""
+
+    def __str__(self) -> str:
+        return "The solver failed. Look for prices, costs or quantities many orders of magnitude from the rest."
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +66,12 @@ class Highs:
         self._highs = highspy.Highs()
         # A fixed number of threads keeps results the same on every machine.
         self.configure(output_flag=False, threads=1)
+        # These cost seconds on our programs and seldom find anything.
+        self.configure(
+            mip_heuristic_run_feasibility_jump=False,
+            mip_heuristic_run_root_reduced_cost=False,
+            mip_find_analytic_centre=False,
+        )
         self.configure(**options)
         matrix = program.rows.matrix
         self._highs.passModel(
@@ -77,15 +90,14 @@ class Highs:
         matrix = rows.matrix
         self._highs.addRows(len(rows), rows.lower, rows.upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
 
-    def fix(self, columns: Indices, value: float) -> None:
-        values = np.full(len(columns), value)
-        self._highs.changeColsBounds(len(columns), columns, values, values)
+    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
 
     def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
 
     def solve_linear(self, deadline: float = math.inf, cutoff: float = math.inf) -> Vertex | None:
-        """Solve from the last basis. None if infeasible, over `cutoff` or beyond HiGHS. Raises TimeoutError."""
+        """Solve from the last basis. None if infeasible or proved over `cutoff`. Raises TimeoutError, SolverError."""
         self.configure(objective_bound=cutoff * self._scale)
         if not len(self._program.cost):
             return self._empty()
@@ -100,8 +112,10 @@ class Highs:
             status = self._run(deadline, interrupts, self._interrupt)
         if status == _Status.kTimeLimit:
             raise TimeoutError
-        if status != _Status.kOptimal:
+        if status in (_Status.kInfeasible, _Status.kObjectiveBound):
             return None
+        if status != _Status.kOptimal:
+            raise SolverError
         solution = self._highs.getSolution()
         x = np.array(solution.col_value)
         duals, reduced_costs = np.array(solution.row_dual), np.array(solution.col_dual)
@@ -112,13 +126,10 @@ class Highs:
         if not self._program.integer.any():
             try:
                 vertex = self.solve_linear(deadline)
-            except TimeoutError:
+            except (TimeoutError, SolverError):
                 return Found(None, -math.inf)
-            if vertex:
-                return Found(vertex.x, vertex.objective)
-            infeasible = self._highs.getModelStatus() == _Status.kInfeasible or not len(self._program.cost)
-            return Found(None, math.inf if infeasible else -math.inf)
-        self.configure(mip_rel_gap=gap, mip_heuristic_run_feasibility_jump=False, mip_find_analytic_centre=False)
+            return Found(vertex.x, vertex.objective) if vertex else Found(None, math.inf)
+        self.configure(mip_rel_gap=gap)
         if start is not None:
             solution = highspy.HighsSolution()
             solution.col_value = start

@@ -11,7 +11,7 @@ from pyomo.core import Objective, Var, maximize
 
 from despacho.domain import NoScheduleError
 from despacho.solver.compiler import Compiled
-from despacho.solver.highs import Highs, cost_scale
+from despacho.solver.highs import Highs, SolverError, cost_scale
 from despacho.solver.proof import is_proved, relative_gap
 
 
@@ -42,7 +42,7 @@ def solve_model(model: Any, gap: float = 0.0, time_limit: float = 600) -> Outcom
     if found.x is None and found.bound == math.inf:
         raise InfeasibleError("The limits contradict each other.")
     if found.x is None and time.monotonic() < began + time_limit:
-        raise NoScheduleError("The solver failed. Look for numbers that are many orders of magnitude from the rest.")
+        raise SolverError
     if found.x is None:
         raise NoScheduleError(f"No solution was found in {time_limit:g} s. Raise the time limit.")
 

@@ -1,23 +1,18 @@
 """A program with rows that are too many to write down, and are added when a solution breaks them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from despacho.domain import Flags, Floats, Indices
+from despacho.domain import Flags, Floats
 from despacho.solver.highs import Found, Highs, Vertex, Watcher
 from despacho.solver.program import Program, Rows
 from despacho.solver.reduction import Part, reduce
 
 Separator = Callable[[Floats], Rows | None]
 """Given a point, rows not given before, among them some that it breaks; None if it breaks none."""
-
-# HiGHS's own neighbourhood searches take most of its time on these problems, and our stages do their work.
-_NO_SUB_SEARCHES: dict[str, float | str] = {
-    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")
-}
 
 
 @dataclass(eq=False)
@@ -61,7 +56,7 @@ class Problem:
             return Found(None, math.inf)
         if start is not None and np.abs(part.expand(start[part.columns]) - start).max(initial=0) > 1e-6:
             start = None
-        highs = Highs(part.program, scale or self.scale, relaxed=False, **(_NO_SUB_SEARCHES | options))
+        highs = Highs(part.program, scale or self.scale, relaxed=False, **options)
         found = highs.search(gap, deadline, None if start is None else start[part.columns], watcher)
         return Found(None if found.x is None else part.expand(found.x), found.bound)
 
@@ -73,6 +68,7 @@ class Relaxation:
         self.problem, self.variant = problem, variant
         self.part = problem.part(variant)
         self._known = len(problem.program.rows)
+        self._imposed: set[int] = set()
         if self.part:
             self._rows = self.part.rows
             self._highs = Highs(self.part.program, scale or problem.scale, relaxed=True, **options)
@@ -100,10 +96,17 @@ class Relaxation:
         duals[self._rows], reduced_costs[self.part.columns] = vertex.row_duals, vertex.reduced_costs
         return Vertex(self.part.expand(vertex.x), vertex.objective, duals, reduced_costs)
 
-    def fix(self, columns: Indices, value: float) -> None:
-        """Hold columns that the variant left free."""
+    def impose(self, bounds: Mapping[int, tuple[float, float]]) -> None:
+        """Narrow the bounds of columns that the variant left free, in place of any imposed before."""
         assert self.part
-        self._highs.fix(np.searchsorted(self.part.columns, columns), value)
+        if not self._imposed:
+            # Perturbing the costs pays on a cold start, but doubles the iterations of a short re-solve.
+            self._highs.configure(dual_simplex_cost_perturbation_multiplier=0.0)
+        columns = sorted({*bounds, *self._imposed})
+        lower, upper = np.reshape([bounds.get(column, (-math.inf, math.inf)) for column in columns], (-1, 2)).T
+        at, own = np.searchsorted(self.part.columns, columns), self.part.program
+        self._highs.set_bounds(at, np.maximum(lower, own.lower[at]), np.minimum(upper, own.upper[at]))
+        self._imposed = set(bounds)
 
     def last_unit_cost(self, row: int, step: float) -> float:
         """The dual of a priced row with its bounds `step` lower: unique where the dual itself is not."""

@@ -1,12 +1,13 @@
 """Choosing among the optima of a linear program, one preference after another, at no cost."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from despacho.domain import Floats, Indices
-from despacho.solver.highs import Vertex
+from despacho.solver.highs import SolverError, Vertex
 from despacho.solver.problem import Problem, Relaxation
 from despacho.solver.program import Program, Rows
 
@@ -34,9 +35,10 @@ class Optima:
         if not weights[self._face.lower < self._face.upper].any():
             return
         variant = replace(self._face, cost=weights, offset=0.0)
-        vertex = Relaxation(self._problem, variant, scale=1.0).solve()
-        if vertex:  # else rounding emptied the face, and the point in hand is as good as any
-            self._narrow(variant, vertex, _ZERO)
+        # Rounding can empty the face; the point in hand is then as good as any.
+        with suppress(SolverError):
+            if vertex := Relaxation(self._problem, variant, scale=1.0).solve():
+                self._narrow(variant, vertex, _ZERO)
 
     def prefer_near(self, columns: Indices, targets: Floats) -> None:
         """Keep the points with the least sum of |x − target| over `columns`."""

@@ -68,7 +68,8 @@ def add_balance(
                     balance.surplus_limits.append(sheet.at_most("surplus_limit", at_most_supply))
             net[bus] += [*supply[bus], (1.0, rationing), (-1.0, balance.surplus[bus][t])]
         balance.rationing[-1][t] = sheet.variable("rationing", float(firm_mw.sum()))
-        balance.surplus[-1][t] = sheet.variable("surplus", float(most_mw[:, t].sum()))
+        # Never fixed at zero, so that even a day on which nothing can run is a program with columns.
+        balance.surplus[-1][t] = sheet.variable("surplus", float(most_mw[:, t].sum()) + 1)
         sheet.costs += [(penalty, row[t]) for row in balance.rationing + balance.surplus]
 
         one_bus = [(1.0, balance.rationing[-1][t]), (-1.0, balance.surplus[-1][t])]

@@ -11,6 +11,7 @@ from despacho.operator.model.balance import Balance, add_balance
 from despacho.operator.model.capacity import add_capacity
 from despacho.operator.model.commitment import add_commitment
 from despacho.operator.model.energy import add_energy_costs, add_energy_limit
+from despacho.operator.model.groups import Groups, add_groups
 from despacho.operator.model.plant import Plant
 from despacho.operator.model.ramps import add_ramps
 from despacho.operator.model.reserves import Reserves, add_reserves
@@ -36,6 +37,7 @@ class Built:
     reserves: Reserves
     balance: Balance
     areas: Areas
+    groups: Groups
 
 
 def build(market: Market) -> Built:
@@ -48,7 +50,7 @@ def build(market: Market) -> Built:
         add_start_costs(sheet, plant)
     balance = add_balance(sheet, scenario, market.grid, plants, market.held_exchange_mw)
     areas = add_area_minimums(sheet, scenario, plants)
-    return Built(sheet, plants, reserves, balance, areas)
+    return Built(sheet, plants, reserves, balance, areas, add_groups(sheet, plants))
 
 
 def add_own_limits(sheet: Sheet, plant: Plant) -> None:

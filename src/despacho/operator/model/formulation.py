@@ -65,6 +65,7 @@ class Formulation:
         plants, balance = built.plants, built.balance
         self.on, self.above = table([p.on for p in plants]), table([p.above for p in plants])
         self.start, self.stop = table([p.start for p in plants]), table([p.stop for p in plants])
+        self.counts, self.group_mw = table(built.groups.counts), np.array(built.groups.size_mw)
         self.committed = np.array([plant.committed for plant in plants])
         self.has_memory = np.array([plant.has_memory for plant in plants])
         self.was_on = np.array([bool(plant.was_on) for plant in plants])
@@ -78,6 +79,7 @@ class Formulation:
         self.island_rows = compiled.rows(row for _, _, row in balance.islands)
         self.islands = [(t, buses) for t, buses, _ in balance.islands]
         self._surplus_rows = compiled.rows(balance.surplus_limits)
+        self._count_rows = compiled.rows(built.groups.definitions)
 
     def output_mw(self, x: Floats) -> Floats:
         return self.market.limits.floor_mw * self.on.values(x) + self.above.values(x)
