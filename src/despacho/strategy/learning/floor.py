@@ -37,47 +37,61 @@ class Floor:
         self.game = game
         self.seats = Seats(game)
         self.signal = Signal(game, self.seats, simulations)
-        rounds, width = game.clock.rounds, self.signal.levels * len(self.seats.plants_in)
-        # A state is numbered by round, simulation, level of information and seat, in that order.
-        self._first_state = list(width * np.arange(rounds * simulations).reshape(rounds, simulations))
+        rounds = game.clock.rounds
         self.table = QTable(np.tile(self.seats.plants_in, rounds * simulations * self.signal.levels))
-        self._choices = (self.seats.plants_in + 1).astype(np.float32)
+        self._choices = (self.seats.plants_in + 1).astype(float)
         self._prices = np.array(game.clock.prices)
         self._demand = np.array([game.clock.demand.at(price) for price in game.clock.prices])
         self._rounds = np.arange(rounds + 1)[:, None, None]
         self._simulations = np.arange(simulations)
         self._empty = np.tile(self.seats.empty, (rounds + 1, 1, simulations))
+        seat = np.empty_like(self._empty)
+        self._bids = bids = Bids(seat, np.empty_like(seat[1:]), np.empty((rounds + 1, simulations)))
+        self._place_in_round = np.tile(np.arange(seat[0].size), rounds)
+        self._round_starts = seat[0].size * np.arange(rounds + 1)
+        self._plant_seats = self.seats.learner_of[:, None] * simulations + self._simulations  # within a round
+        self._lowest_seat = np.tile(self.seats.lowest_seat, simulations)
+        self._by_round = list(zip(bids.state, seat[1:], bids.supply[1:], strict=True))
 
     def bid(self, field: Field, draws: Draws | None = None) -> Bids:
-        """Each learner takes its best action or, given `draws`, sometimes any action."""
-        seat = np.empty((len(self._prices), *field.opening_seat.shape), dtype=np.int64)
-        state, supply = np.empty_like(seat[1:]), field.sincere_supply.copy()
-        now = seat[0] = field.opening_seat
-        offered = supply[0] = field.opening_supply
-        if draws:
-            chance, explores = draws.explore, draws.explore < 1
-        for index, first_state in enumerate(self._first_state):
-            row = self.signal.add_level(first_state, index, now, offered, field)
-            action = self.table.best[np.add(now, row, out=state[index])]
-            if draws:
-                np.putmask(action, explores[index], (chance[index] * self._choices[now]).astype(np.int64))
-            now = np.subtract(now, action, out=seat[index + 1])
-            offered = supply[index + 1]
-            offered += self.seats.supply(now)
-        return Bids(seat, state, supply)
+        """Each learner takes its best action or, given `draws`, sometimes any action. The next call reuses the arrays.
+
+        The time goes on the number of array operations in this loop, rather than on their size.
+        """
+        bids, best, choices = self._bids, self.table.best, self._choices
+        first_state, learners_supply = self.signal.first_state, self.seats.supply
+        now = bids.seat[0] = field.opening_seat
+        bids.supply[1:] = field.sincere_supply[1:]
+        offered = bids.supply[0] = field.opening_supply
+        explorers, chances, starts = self._explorers(draws)
+        for index, (state, seat, supply) in enumerate(self._by_round):
+            action = best[np.add(now, first_state(index, now, offered, field), state)]
+            some = slice(starts[index], starts[index + 1])
+            who = explorers[some]
+            action.ravel()[who] = chances[some] * choices[now.take(who)]
+            now = np.subtract(now, action, seat)
+            offered = np.add(supply, learners_supply(now), supply)
+        return bids
+
+    def _explorers(self, draws: Draws | None) -> tuple[Indices, Floats, list[int]]:
+        """The place within its round of each move that explores, its chance, and where each round's moves start."""
+        chance = draws.explore.ravel() if draws else np.empty(0)
+        moves = (chance < 1).nonzero()[0]
+        return self._place_in_round[moves], chance[moves].astype(float), moves.searchsorted(self._round_starts).tolist()
 
     def close(self, bids: Bids, field: Field, draws: Draws) -> Close:
         """Find the first round with supply ≤ demand, the winners, and what each agent earns."""
         game = self.game
         deficit = self._demand[:, None] * draws.demand_scale - bids.supply
         closes = deficit[1:] >= -NOISE
-        excess = ~closes.any(axis=0)
         closes[-1] = True
         last = closes.argmax(axis=0) + 1
+        deficit = deficit[last, self._simulations]
+        excess = deficit < -NOISE
         won, price = self._still_in(bids, field, last), self._prices[last]
         if game.clock.closing == "fill":
             left = self._still_in(bids, field, last - 1) & ~won
-            won |= draw_to_fill(left, field.quantity, draws.lot, deficit[last, self._simulations])
+            won |= draw_to_fill(left, field.quantity, draws.lot, deficit)
             price = self._prices[last - 1 + excess]
         if game.valuation:
             earned = self.seats.by_agent(won * field.quantity * (price - field.shift))
@@ -86,9 +100,11 @@ class Floor:
 
     def _still_in(self, bids: Bids, field: Field, after_round: Indices) -> Flags:
         """The plants in the auction after a round, as [plant, simulation]."""
+        seat = bids.seat.take(self._plant_seats + after_round * bids.seat[0].size)
+        if len(seat) == len(field.estimate):
+            return seat >= self._lowest_seat
         stays = field.estimate <= self._prices[after_round]
-        seat = bids.seat[after_round, :, self._simulations].T
-        stays[self.seats.learning_plants] = seat[self.seats.learner_of] >= self.seats.lowest_seat
+        stays[self.seats.learning_plants] = seat >= self._lowest_seat
         return stays
 
     def exit_rounds(self, bids: Bids, field: Field) -> Indices:
@@ -102,11 +118,13 @@ class Floor:
 
         No state is met twice in an auction, so doing this at the close is the same as doing it round by round.
         """
-        moved = (bids.seat > self._empty) & (self._rounds < close.round)
+        moved = bids.seat > self._empty
+        first_close = close.round.min()
+        moved[first_close:] &= self._rounds[first_close:] < close.round
         made, learners = moved.ravel().nonzero()[0], moved[0].size
         then = made + learners  # the same learner, a round later
         state, actions = bids.state.reshape(-1), (bids.seat[:-1] - bids.seat[1:]).reshape(-1)
-        targets = self.table.value[state.take(then, mode="clip")]
-        last = (~moved.ravel()[then]).nonzero()[0]
-        targets[last] = close.reward[self.game.learns].reshape(-1)[made[last] % learners]
-        self.table.update(state[made], actions[made], targets)
+        targets = self.table.value.take(state.take(then, mode="clip"))
+        last = (~moved.take(then)).nonzero()[0]
+        targets[last] = close.reward[self.game.learns].take(self._place_in_round.take(made[last]))
+        self.table.update(state.take(made), actions.take(made), targets)

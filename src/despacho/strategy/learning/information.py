@@ -30,19 +30,27 @@ class Signal:
         views = (len(seats.empty), simulations) if self._kind == "price" else (simulations,)
         self.shown = np.zeros((game.clock.rounds, *views))  # in the last auction played
         self._middle_from = self._high_above = np.full(views, np.inf)
-        self._step = np.full(views, len(seats.plants_in))
+        # A state is numbered by round, simulation, level of information and seat, in that order.
+        first = len(seats.plants_in) * np.arange(game.clock.rounds * simulations * self.levels)
+        by_level = first.reshape(game.clock.rounds, simulations, self.levels).swapaxes(1, 2)
+        self._first_states = [[np.broadcast_to(level, views).copy() for level in levels] for levels in by_level]
+        self._shown_by_round = list(self.shown)
         self._seen: list[Floats] = []
 
-    def add_level(self, state: Indices, index: int, seat: Indices, supply: Floats, field: Field) -> Indices:
-        """Move states of the low level to the level seen before round `index + 1`. Call it for each round in turn."""
+    def first_state(self, index: int, seat: Indices, supply: Floats, field: Field) -> Indices:
+        """The state of seat 0, at the level seen before round `index + 1`. Call it for each round in turn."""
         if self._kind == "none":
-            return state
+            return self._first_states[index][0]
+        shown = self._shown_by_round[index]
         if self._kind == "quantity":
-            shown = field.opening_supply - supply
+            np.subtract(field.opening_supply, supply, shown)
         else:
-            shown = self._exit_price_index(index, seat, field) - self._prices[index + 1]
-        self.shown[index] = shown
-        return state + (shown >= self._middle_from) * self._step + (shown > self._high_above) * self._step
+            np.subtract(self._exit_price_index(index, seat, field), self._prices[index + 1], shown)
+        low, middle, high = self._first_states[index]
+        state = low.copy()
+        np.putmask(state, shown >= self._middle_from, middle)
+        np.putmask(state, shown > self._high_above, high)
+        return state
 
     def _exit_price_index(self, index: int, seat: Indices, field: Field) -> Floats:
         """The mean of the learner's own value and, for each rival plant, its exit price or else the last price."""

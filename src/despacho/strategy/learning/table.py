@@ -29,10 +29,10 @@ class QTable:
 
     def update(self, states: Indices, actions: Indices, targets: Floats) -> None:
         """Q += (target − Q) / (1 + earlier visits). No state may be given twice."""
-        before, visits = self.value[states], self._best_visits[states] + 1
+        before, visits = self.value.take(states), self._best_visits.take(states) + 1
         after = before + (targets - before) / visits
-        overtaken = (after < before) & (after <= self._second[states])
-        others = (overtaken | (actions != self.best[states])).nonzero()[0]
+        overtaken = (after < before) & (after <= self._second.take(states))
+        others = (overtaken | (actions != self.best.take(states))).nonzero()[0]
         after[others], visits[others] = self._update_rows(states[others], actions[others], targets[others])
         self.value[states], self._best_visits[states] = after, visits
 
