@@ -190,3 +190,9 @@ def test_one_price_replaces_the_steps_of_an_offer(tmp_path):
 def test_a_minimum_above_the_units_capacity_is_refused(tmp_path):
     fault = only_fault(tmp_path, {"minimums.csv": "unit,1,2,3\nAlto,100,130,130"})
     assert "periods 2 to 3, the minimum of 'Alto' is above its max_mw of 100" in fault.problem
+
+
+def test_an_instruction_with_a_blank_period_stands_for_each(tmp_path):
+    files = {"actuals/instructions.csv": "unit,period,kind,mwh\nAlto,2,tertiary,1\nAlto,,tertiary,5\n"}
+    found = [(each.period, each.mwh, each.origin.row) for each in day(tmp_path, files).actuals.instructions]
+    assert found == [(1, 5, 3), (2, 1, 2), (3, 5, 3)]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from despacho.domain import Actuals, Instruction, Origin
+from despacho.domain import Actuals, Instruction
 from despacho.files.build import by_period
 from despacho.files.checks import check_complete
 from despacho.files.findings import Findings
@@ -39,7 +39,7 @@ def _metered(retailers: list[Key], meters: Series, records: Records, findings: F
     return [key for key in retailers if key in meters.rows]
 
 
-def build_actuals(meters: Mapping[str, Series], instructions: Records | None) -> Actuals:
+def build_actuals(meters: Mapping[str, Series], instructions: Records | None, periods: int) -> Actuals:
     readings = {
         table: {key[0]: by_period(series, key, "mwh") for key in sorted(series.rows)}
         for table, series in meters.items()
@@ -47,12 +47,15 @@ def build_actuals(meters: Mapping[str, Series], instructions: Records | None) ->
     return Actuals(
         generation_mwh=np.array(list(readings["generation"].values())) if "generation" in readings else None,
         demand_mwh=readings.get("demand"),
-        instructions=None if instructions is None else _instructions(instructions),
+        instructions=None if instructions is None else _instructions(instructions, periods),
     )
 
 
-def _instructions(records: Records) -> tuple[Instruction, ...]:
-    rows = sorted(zip(records.keys(["unit", "period", "kind", "mwh"]), records.numbers, strict=True))
-    return tuple(
-        Instruction(unit, period, kind, mwh, Origin(records.file, row)) for (unit, period, kind, mwh), row in rows
-    )
+def _instructions(records: Records, periods: int) -> tuple[Instruction, ...]:
+    """A row with a blank period stands for each, and a row for one period replaces it."""
+    found = {}
+    for row in sorted(records.rows(), key=lambda row: row["period"] is not None):
+        for period in [row["period"]] if row["period"] else range(1, periods + 1):
+            key = row["unit"], period, row["kind"]
+            found[key] = Instruction(*key, row["mwh"], row.origin)
+    return tuple(found[key] for key in sorted(found))

@@ -257,7 +257,7 @@ METERED_DEMAND = Table("demand", (
 
 INSTRUCTIONS = Table("instructions", (
     _UNIT,
-    replace(PERIOD, required=True, blank=""),
+    _METERED_PERIOD,
     Column("kind", "keyword", "A reserve activated, or an authorisation.", aliases=("tipo",), required=True, keywords={
         **_PRODUCTS,
         "authorized_up": (*_each(_AUTHORIZED, _UP), "authorised up"),

@@ -135,7 +135,7 @@ class _Reading:
         meters = lay_meters(self.actuals, self.names, settings.periods, findings)
         findings.raise_faults()
         day_ahead, *sessions = _scenarios(settings, layers)
-        actuals = build_actuals(meters, self.actuals.get("instructions"))
+        actuals = build_actuals(meters, self.actuals.get("instructions"), settings.periods)
         return MarketDay(day_ahead, tuple(sessions), actuals, findings.warnings)
 
     def _read(self, entries: Sequence[Entry], tables: Sequence[Table], place: str = "") -> Tables:
