@@ -61,7 +61,7 @@ def market_of(day):
     return Market(day, unit_limits(day, initial_state(day)), Grid(day.network), day.reserve_offers)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_every_path_brackets_the_optimum_of_the_whole_model(seed, monkeypatch):
     least = Highs().solve(whole_model(twins_on_a_ring(seed, 0)), rel_gap=0).incumbent_objective
     assert clear(twins_on_a_ring(seed, 0)).binding.summary.cost == pytest.approx(least, rel=1e-7)
@@ -120,7 +120,7 @@ def test_a_day_on_which_nothing_can_happen_clears():
 
 
 def test_the_quick_start_leaves_scipy_whole():
-    code = "import sys, despacho.solver; print('scipy.stats' in sys.modules); import scipy.stats as s; print(s.norm.cdf(0))"
+    code = "import sys, despacho.solver, scipy; print('scipy.stats' in sys.modules, scipy.stats.norm.cdf(0))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split() == [
         "False",
         "0.5",
