@@ -103,11 +103,12 @@ def _can_change_places(unit: Unit, period_h: float) -> bool:
 
 
 def _search(formulation: Formulation, schedule: Schedule, groups: list[Indices], near_mw: Floats | None) -> Flags:
-    """A small search over the tied units, with every other unit and the cost held."""
+    """A small search over the tied units, with every other unit, the shortfalls and the cost held."""
     problem, x = schedule.relaxation.problem, schedule.vertex.x
     scenario, tied = formulation.market.scenario, np.concatenate(groups)
     others = np.setdiff1d(np.arange(len(scenario.units)), tied)
-    held = np.concatenate([formulation.on[others].variables, formulation.above[others].variables])
+    tables = (formulation.on[others], formulation.above[others], formulation.rationing, formulation.surplus)
+    held = np.concatenate([table.variables for table in tables])
     program = problem.program.fixing(held, x[held])
     cost = csr_array(program.cost[None, :] * problem.scale)
     no_more = Rows(cost, np.array([-np.inf]), cost @ x + 1e-6)

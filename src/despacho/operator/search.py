@@ -2,7 +2,7 @@
 
 1. For a large fleet, estimate prices; they give a bound, and leave few commitments in doubt.
 2. Solve the relaxation, adding network rows as they break; round it up; dive from it.
-3. Branch on the relaxation for as long as that promises to close the gap.
+3. Branch on the relaxation, and search parts of the schedule again, for as long as that promises to close the gap.
 4. Hand the whole mixed-integer program to HiGHS, with the best schedule so far.
 
 Only relaxations of the whole problem move the bound, so every gap reported is a proof for the whole problem.
@@ -23,6 +23,7 @@ from despacho.operator.choices import Choices, Decisions
 from despacho.operator.core import cores
 from despacho.operator.diving import dive, rounded_up
 from despacho.operator.model.formulation import Formulation
+from despacho.operator.neighbourhoods import neighbourhoods
 from despacho.operator.schedule import Schedule, schedule_for
 from despacho.solver.highs import SolverError, Vertex
 from despacho.solver.problem import Problem, Relaxation
@@ -34,6 +35,8 @@ LARGE_FLEET = 8000
 
 MOST_CORES = 6
 FIRST_REVIEW, MOST_NODES = 6, 1500  # of the branching
+PART_NODES = 12  # in one neighbourhood
+POOR_GAP = 0.005  # past this, a dive's schedule is more likely at fault than the bound
 
 
 class Search:
@@ -45,6 +48,7 @@ class Search:
         self._deadline = time.monotonic() + self._settings.time_limit
         self.best: Schedule | None = None
         self.bound = -math.inf
+        self._improved: Schedule | None = None
         self._root: Vertex | None = None
         self._tried: set[bytes] = set()
 
@@ -87,8 +91,8 @@ class Search:
         self._report("relaxation of the units in doubt")
         for core, vertex, bound in islice(cores(self.formulation, self.problem, self._deadline), MOST_CORES):
             self.bound = max(self.bound, bound)
+            self._consider(rounded_up(self.formulation, vertex.x))
             if is_proved(vertex.objective, self.bound, self._settings.gap):
-                self._consider(rounded_up(self.formulation, vertex.x))
                 self._dive(Choices(self.formulation, core, self._deadline), vertex, {})
             self._report("relaxation of the units in doubt")
             if self.finished:
@@ -104,6 +108,8 @@ class Search:
             choices = Choices(self.formulation, relaxation, self._deadline)
             self._dive(choices, root, {})
             if self.best:
+                if relative_gap(self.cost, self.bound) > POOR_GAP:
+                    self._improve(root)
                 self._branch(choices, root)
 
     def _dive(self, choices: Choices, vertex: Vertex, decisions: Decisions) -> None:
@@ -123,11 +129,41 @@ class Search:
             self.bound = max(self.bound, min(tree.bound, self.cost))
             if tree.open and tree.branched >= review_at:
                 self._dive(choices, tree.open[0].vertex, tree.open[0].decisions)
+                if review_at > FIRST_REVIEW:
+                    self._improve(root)
                 gaps.append(relative_gap(self.cost, self.bound))
                 review_at *= 3
                 # Go on only if two more stretches like the last two would close the gap.
                 if review_at > MOST_NODES or (len(gaps) > 3 and 2 * gaps[-1] - gaps[-3] > self._settings.gap):
                     return
+
+    def _improve(self, root: Vertex) -> None:
+        """Dive and branch in each neighbourhood of the best schedule. These bounds hold only there, and are dropped."""
+        assert self.best
+        if self._improved is self.best:
+            return
+        self._improved = self.best
+        for free in neighbourhoods(self.formulation, self.best.on, root):
+            if self.finished:
+                return
+            self._report("improving")
+            held = self.formulation.on[~free]
+            part = Relaxation(
+                self.problem, self.problem.program.fixing(held.variables, held.at_variables(self.best.on[~free]))
+            )
+            if vertex := part.solve(self._deadline):
+                choices = Choices(self.formulation, part, self._deadline)
+                self._dive(choices, vertex, {})
+                tree = Tree(choices, vertex)
+                while (
+                    tree.open
+                    and tree.branched < PART_NODES
+                    and not is_proved(self.cost, tree.bound, self._settings.gap / 5)
+                ):
+                    if leaf := tree.branch(self.cost):
+                        self._consider(self.formulation.commitment(leaf.x))
+                if tree.open and tree.branched == PART_NODES:
+                    self._dive(choices, tree.open[0].vertex, tree.open[0].decisions)
 
     def _search_whole(self) -> None:
         while not self.finished:
@@ -153,13 +189,10 @@ class Search:
             self.problem.separate(x)
             self._consider(self.formulation.commitment(x))
 
-    def _proves(self, cost: float, _: float) -> bool:
-        return is_proved(cost, self.bound, self._settings.gap)
-
     def _watch(self, cost: float, bound: float) -> bool:
         gap = relative_gap(min(cost, self.cost), max(bound, self.bound))
         self._progress(Update(self._task, "branch and bound", gap if math.isfinite(gap) else None))
-        return self._proves(cost, bound)
+        return is_proved(cost, self.bound, self._settings.gap)
 
     def _report(self, step: str) -> None:
         gap = relative_gap(self.cost, self.bound)
