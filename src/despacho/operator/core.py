@@ -41,8 +41,9 @@ def cores(formulation: Formulation, problem: Problem, deadline: float) -> Iterat
         for widening in range(_WIDENINGS):
             held = formulation.on[~free]
             core = Relaxation(problem, problem.program.fixing(held.variables, held.at_variables(guess[~free])))
-            if not (vertex := core.solve(deadline)):
+            if not (solved := core.solve(deadline)):
                 return
+            vertex = solved
             # At the cost of a shortfall every unit would want to run: let in the cheaper ones first.
             energy, reserve = prices(vertex, formulation.balance_rows), prices(vertex, requirements).max(axis=0)
             most = 4 ** (widening + 1) * np.median(np.abs(energy))

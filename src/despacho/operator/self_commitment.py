@@ -106,7 +106,7 @@ def _steps(market: Market) -> tuple[Floats, Floats]:
     return np.ascontiguousarray(prices), np.concatenate([np.zeros((1, *ends.shape[1:])), ends])
 
 
-def _start_cost(market: Market, off_h: Floats) -> Floats:
+def _start_cost(market: Market, off_h: np.ndarray) -> Floats:
     """Over the length of a period, as all profits here are per hour."""
     units = market.scenario.units
     kinds = [(u.start_cost, u.warm_after_h, u.warm_start_cost, u.cold_after_h, u.cold_start_cost) for u in units]

@@ -105,6 +105,7 @@ class Reasons:
         return next(island for island in self._grid.topology(short.period - 1).islands if bus in island)
 
     def _limit(self, limit: BindingLimit) -> Limit:
+        assert limit.kind != "area_minimum"
         lines, interfaces = ([x.name for x in group] for group in (self._network.lines, self._network.interfaces))
         element = (interfaces if limit.kind == "interface" else lines).index(limit.name)
         return Limit(limit.period - 1, limit.kind, element, lines.index(limit.outage) if limit.outage else -1)

@@ -13,6 +13,8 @@ from despacho.operator.pricing import merit_rank
 from despacho.operator.schedule import Schedule
 from despacho.solver.ties import Optima
 
+Weights = Sequence[tuple[Table, np.ndarray | float]]
+
 
 def break_ties(
     formulation: Formulation,
@@ -43,7 +45,7 @@ def break_ties(
     shortfalls = [(table, 2 * last + len(links)) for table in (formulation.rationing, formulation.surplus)]
     exports = np.array([exchange.mw < 0 for exchange in scenario.exchanges]).reshape(-1, scenario.periods)
     exchanges = np.where(exports, -links[:, None], links[:, None])
-    energy = [
+    energy: Weights = [
         (above, rank[:, None]),
         (formulation.exchanges, exchanges),
         (formulation.missing_in_area, last),
@@ -52,7 +54,7 @@ def break_ties(
     optima.prefer_low(_weights(formulation, energy))
 
     offered_by = [scenario.unit_index[offer.unit] for offer in formulation.market.reserve_offers]
-    reserves = [(formulation.awards, rank[offered_by][:, None]), (formulation.missing_reserve, last)]
+    reserves: Weights = [(formulation.awards, rank[offered_by][:, None]), (formulation.missing_reserve, last)]
     optima.prefer_low(_weights(formulation, reserves))
     return optima.x
 
@@ -70,7 +72,7 @@ def _awards_mw(formulation: Formulation, dispatch: Dispatch) -> Floats:
     return awards
 
 
-def _weights(formulation: Formulation, tables: Sequence[tuple[Table, Floats | float]]) -> Floats:
+def _weights(formulation: Formulation, tables: Weights) -> Floats:
     periods = formulation.market.scenario.periods
     # Where priority leaves a choice of period, as under an energy limit, the preferred unit goes earlier.
     earlier = 1 + np.arange(periods, 0, -1) / (1000 * periods)

@@ -17,6 +17,9 @@ _ZERO = 2e-7  # a scaled dual below this is HiGHS's tolerance, not a cost
 class Optima:
     """The optimal face of a solved relaxation, and a point `x` on it. Each preference narrows the face."""
 
+    x: Floats
+    _face: Program
+
     def __init__(self, problem: Problem, variant: Program, vertex: Vertex) -> None:
         def network(x: Floats) -> Rows | None:
             known = len(problem.program.rows)
