@@ -65,10 +65,11 @@ def market_of(day):
 def test_every_path_brackets_the_optimum_of_the_whole_model(seed, monkeypatch):
     least = Highs().solve(whole_model(twins_on_a_ring(seed, 0)), rel_gap=0).incumbent_objective
     assert clear(twins_on_a_ring(seed, 0)).binding.summary.cost == pytest.approx(least, rel=1e-7)
-    for large_fleet, most_nodes in ((10**9, 1500), (10**9, 0), (0, 1500)):
-        monkeypatch.setattr(search, "LARGE_FLEET", large_fleet)
-        monkeypatch.setattr(search, "MOST_NODES", most_nodes)
-        summary = clear_binding(twins_on_a_ring(seed, 0.01)).summary
+    for early in ({"MOST_NODES": 0}, {"FIRST_REVIEW": 1, "POOR_GAP": 0}, {"LARGE_FLEET": 0}):
+        with monkeypatch.context() as patch:
+            for name, value in early.items():
+                patch.setattr(search, name, value)
+            summary = clear_binding(twins_on_a_ring(seed, 0.01)).summary
         assert summary.status == "optimal"
         assert 0.99 * summary.cost - 1e-3 <= summary.bound <= least + 1e-3 <= summary.cost + 2e-3
 

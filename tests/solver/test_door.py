@@ -1,5 +1,7 @@
 """The solver door against arithmetic and scipy, which also pins what we assume of Pyomo's compiler."""
 
+import itertools
+
 import numpy as np
 import pytest
 from pyomo.core import Binary, ConcreteModel, Constraint, Objective, Var, maximize
@@ -7,6 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
 from despacho.solver import InfeasibleError, Program, Rows, solve_model
+from despacho.solver.cuts import rounding_cuts
 from despacho.solver.problem import Problem, Relaxation
 
 
@@ -61,3 +64,18 @@ def test_reducing_a_program_keeps_its_optimum(seed):
     else:
         assert program.objective(found.x) == pytest.approx(expected.fun + 3, abs=1e-5)
         assert Relaxation(problem, program).solve().objective <= expected.fun + 3 + 1e-5
+
+
+def test_rounding_cuts_remove_the_point_and_no_whole_solution():
+    found = 0
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        sizes, x = rng.integers(-40, 120, 6).astype(float), np.append(rng.choice([0, 0.3, 0.6, 1], 6), 0)
+        need = sizes @ x[:6]
+        knapsack = Rows(csr_array(np.append(sizes, 1)[None, :]), np.array([need]), np.array([np.inf]))
+        if (cut := rounding_cuts(knapsack, np.arange(7) < 6, x)) is not None:
+            found += 1
+            whole = np.array(list(itertools.product((0, 1), repeat=6)))
+            points = np.column_stack([whole, np.maximum(need - whole @ sizes, 0)])
+            assert (cut.matrix @ x)[0] < cut.lower[0] <= (cut.matrix @ points.T).min() + 1e-9
+    assert found > 50

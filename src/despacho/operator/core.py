@@ -12,6 +12,7 @@ from despacho.domain import PRODUCTS, Flags, Floats, Indices
 from despacho.operator.choices import WHOLE, undecided
 from despacho.operator.estimate import estimate
 from despacho.operator.model.formulation import Formulation
+from despacho.operator.neighbourhoods import freeing, widened
 from despacho.operator.self_commitment import SelfCommitment
 from despacho.solver.highs import Vertex
 from despacho.solver.lagrangian import Lagrangian
@@ -29,7 +30,7 @@ def cores(formulation: Formulation, problem: Problem, deadline: float) -> Iterat
     with_reserves = np.isfinite(problem.program.rows.upper[requirements[requirements >= 0]]).any()
     units, lagrangian = SelfCommitment(market), Lagrangian(problem)
     guess = estimate(market, units, with_reserves=bool(with_reserves))
-    free = _widened(undecided(guess) | (formulation.changes(guess) != 0))
+    free = widened(undecided(guess) | (formulation.changes(guess) != 0))
 
     def released(on: np.ndarray) -> Flags:
         return (np.abs(on - guess) > WHOLE) & ~free & (formulation.on.columns >= 0)
@@ -39,8 +40,7 @@ def cores(formulation: Formulation, problem: Problem, deadline: float) -> Iterat
 
     while True:
         for widening in range(_WIDENINGS):
-            held = formulation.on[~free]
-            core = Relaxation(problem, problem.program.fixing(held.variables, held.at_variables(guess[~free])))
+            core = Relaxation(problem, freeing(formulation, problem.program, free, guess))
             if not (solved := core.solve(deadline)):
                 return
             vertex = solved
@@ -51,17 +51,10 @@ def cores(formulation: Formulation, problem: Problem, deadline: float) -> Iterat
             wanted = released(np.pad(on.T, ((0, 0), (first, 0))))
             if wanted.sum() < _FEW * wanted.size and np.abs(energy).max() <= most:
                 break
-            free |= _widened(wanted)
+            free |= widened(wanted)
         bound, x = lagrangian.at(vertex.row_duals, deadline)
         yield core, vertex, bound
         wanted = released(formulation.on.values(x))
         if not wanted.any():
             return
-        free |= _widened(wanted)
-
-
-def _widened(cells: Flags) -> Flags:
-    wide = cells.copy()
-    wide[:, 1:] |= cells[:, :-1]
-    wide[:, :-1] |= cells[:, 1:]
-    return wide
+        free |= widened(wanted)

@@ -1,7 +1,7 @@
 """The staged search for a commitment. Each stage runs only if the gap is still open after the one before.
 
 1. For a large fleet, estimate prices; they give a bound, and leave few commitments in doubt.
-2. Solve the relaxation, adding network rows as they break; round it up; dive from it.
+2. Solve the relaxation, adding network rows as they break; round it up; cut it; dive from it.
 3. Branch on the relaxation, and search parts of the schedule again, for as long as that promises to close the gap.
 4. Hand the whole mixed-integer program to HiGHS, with the best schedule so far.
 
@@ -13,6 +13,7 @@ import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -22,8 +23,9 @@ from despacho.operator.branching import Tree
 from despacho.operator.choices import Choices, Decisions
 from despacho.operator.core import cores
 from despacho.operator.diving import dive, rounded_up
+from despacho.operator.model.adequacy import adequacy_rows
 from despacho.operator.model.formulation import Formulation
-from despacho.operator.neighbourhoods import neighbourhoods
+from despacho.operator.neighbourhoods import disputed, freeing, windows
 from despacho.operator.schedule import Schedule, schedule_for
 from despacho.solver.highs import SolverError, Vertex
 from despacho.solver.problem import Problem, Relaxation
@@ -34,6 +36,7 @@ LARGE_FLEET = 8000
 """On/off choices from which estimating prices is quicker than solving the relaxation."""
 
 MOST_CORES = 6
+CUT_ROUNDS = 8
 FIRST_REVIEW, MOST_NODES = 6, 1500  # of the branching
 PART_NODES = 12  # in one neighbourhood
 POOR_GAP = 0.005  # past this, a dive's schedule is more likely at fault than the bound
@@ -48,7 +51,7 @@ class Search:
         self._deadline = time.monotonic() + self._settings.time_limit
         self.best: Schedule | None = None
         self.bound = -math.inf
-        self._improved: Schedule | None = None
+        self._undisputed: Schedule | None = None
         self._root: Vertex | None = None
         self._tried: set[bytes] = set()
 
@@ -100,17 +103,25 @@ class Search:
 
     def _relax(self) -> None:
         self._report("relaxation")
-        relaxation = Relaxation(self.problem, self.problem.program)
-        self._root = root = relaxation.solve(self._deadline)
-        if root:
-            self.bound = max(self.bound, root.objective)
-            self._consider(rounded_up(self.formulation, root.x))
-            choices = Choices(self.formulation, relaxation, self._deadline)
-            self._dive(choices, root, {})
-            if self.best:
-                if relative_gap(self.cost, self.bound) > POOR_GAP:
-                    self._improve(root)
-                self._branch(choices, root)
+        # Cuts stay out of the shared problem, whose duals are prices.
+        choices = Choices(self.formulation, Relaxation(self.problem.private(), self.problem.program), self._deadline)
+        if not (root := self._solve_root(choices)):
+            return
+        self._consider(rounded_up(self.formulation, root.x))
+        for _ in range(CUT_ROUNDS):
+            if self.finished or not choices.cut(root):
+                break
+            root = self._solve_root(choices) or root
+        self._dive(choices, root, {})
+        if self.best:
+            if relative_gap(self.cost, self.bound) > POOR_GAP:
+                self._search_windows()
+            self._branch(choices, root)
+
+    def _solve_root(self, choices: Choices) -> Vertex | None:
+        if root := choices.solve({}):
+            self._root, self.bound = root, max(self.bound, min(root.objective, self.cost))
+        return root
 
     def _dive(self, choices: Choices, vertex: Vertex, decisions: Decisions) -> None:
         if not self.finished:
@@ -124,46 +135,53 @@ class Search:
         gaps = [relative_gap(self.cost, self.bound)]
         while tree.open and not self.finished:
             self._report("branching")
-            if leaf := tree.branch(self.cost):
-                self._consider(self.formulation.commitment(leaf.x))
+            choices.cut(tree.open[0].vertex)
+            self._branch_once(tree)
             self.bound = max(self.bound, min(tree.bound, self.cost))
             if tree.open and tree.branched >= review_at:
                 self._dive(choices, tree.open[0].vertex, tree.open[0].decisions)
                 if review_at > FIRST_REVIEW:
-                    self._improve(root)
+                    self._search_disputed(root)
                 gaps.append(relative_gap(self.cost, self.bound))
                 review_at *= 3
                 # Go on only if two more stretches like the last two would close the gap.
                 if review_at > MOST_NODES or (len(gaps) > 3 and 2 * gaps[-1] - gaps[-3] > self._settings.gap):
                     return
 
-    def _improve(self, root: Vertex) -> None:
-        """Dive and branch in each neighbourhood of the best schedule. These bounds hold only there, and are dropped."""
-        assert self.best
-        if self._improved is self.best:
-            return
-        self._improved = self.best
-        for free in neighbourhoods(self.formulation, self.best.on, root):
-            if self.finished:
+    def _search_windows(self) -> None:
+        """Dive and branch in each window of the best schedule. Those bounds hold only there, and are dropped."""
+        for free in windows(self.formulation):
+            if self.finished or not self.best:
                 return
             self._report("improving")
-            held = self.formulation.on[~free]
-            part = Relaxation(
-                self.problem, self.problem.program.fixing(held.variables, held.at_variables(self.best.on[~free]))
-            )
+            part = Relaxation(self.problem, freeing(self.formulation, self.problem.program, free, self.best.on))
             if vertex := part.solve(self._deadline):
                 choices = Choices(self.formulation, part, self._deadline)
                 self._dive(choices, vertex, {})
-                tree = Tree(choices, vertex)
-                while (
-                    tree.open
-                    and tree.branched < PART_NODES
-                    and not is_proved(self.cost, tree.bound, self._settings.gap / 5)
-                ):
-                    if leaf := tree.branch(self.cost):
-                        self._consider(self.formulation.commitment(leaf.x))
+                tree, gap = Tree(choices, vertex), self._settings.gap / 5
+                while tree.open and tree.branched < PART_NODES and not is_proved(self.cost, tree.bound, gap):
+                    self._branch_once(tree)
                 if tree.open and tree.branched == PART_NODES:
                     self._dive(choices, tree.open[0].vertex, tree.open[0].decisions)
+
+    def _search_disputed(self, root: Vertex) -> None:
+        """Have HiGHS search where the best schedule and the relaxation differ, once for each best schedule."""
+        if self.finished or not self.best or self.best is self._undisputed:
+            return
+        self._report("improving")
+        on, program = self.best.on, self._with_adequacy()
+        part = freeing(self.formulation, program, disputed(self.formulation, on, root), on)
+        gap, start = self._settings.gap / 10, self.best.vertex.x
+        self._take(self.problem.search(part, gap, self._deadline, start, mip_max_nodes=4 * PART_NODES).x)
+        self._undisputed = self.best
+
+    def _branch_once(self, tree: Tree) -> None:
+        if leaf := tree.branch(self.cost):
+            self._consider(self.formulation.commitment(leaf.x))
+
+    def _with_adequacy(self) -> Program:
+        program = self.problem.program
+        return replace(program, rows=program.rows + adequacy_rows(self.formulation, program))
 
     def _search_whole(self) -> None:
         while not self.finished:
@@ -178,7 +196,7 @@ class Search:
 
     def _worth_searching(self) -> Program:
         """A binary whose reduced cost alone passes the best schedule's cost cannot be part of a better one."""
-        program, root = self.problem.program, self._root
+        program, root = self._with_adequacy(), self._root
         if root is None:
             return program
         ruled_out = program.integer & (root.objective + np.abs(root.reduced_costs) > self.cost + 1e-7 * abs(self.cost))

@@ -34,6 +34,20 @@ class Problem:
     def add(self, rows: Rows) -> None:
         self.program = replace(self.program, rows=self.program.rows + rows)
 
+    def private(self) -> "Problem":
+        """A copy that can take rows and columns of its own. The rows that its separator finds reach both."""
+        known = len(self.program.rows)
+
+        def separator(x: Floats) -> Rows | None:
+            nonlocal known
+            self.separate(x)
+            if known == len(self.program.rows):
+                return None
+            fresh, known = self.program.rows[known:], len(self.program.rows)
+            return fresh
+
+        return replace(self, separator=separator)
+
     def part(self, variant: Program) -> Part | None:
         """Reduce a variant of the program, with the rows that were added since the variant was made."""
         if len(variant.rows) < len(self.program.rows):
@@ -99,7 +113,7 @@ class Relaxation:
     def impose(self, bounds: Mapping[int, tuple[float, float]]) -> None:
         """Narrow the bounds of columns that the variant left free, in place of any imposed before."""
         assert self.part
-        if not self._imposed:
+        if bounds and not self._imposed:
             # Perturbing the costs pays on a cold start, but doubles the iterations of a short re-solve.
             self._highs.configure(dual_simplex_cost_perturbation_multiplier=0.0)
         columns = sorted({*bounds, *self._imposed})

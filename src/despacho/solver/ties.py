@@ -21,12 +21,7 @@ class Optima:
     _face: Program
 
     def __init__(self, problem: Problem, variant: Program, vertex: Vertex) -> None:
-        def network(x: Floats) -> Rows | None:
-            known = len(problem.program.rows)
-            return problem.program.rows[known:] if problem.separate(x) else None
-
-        # A problem of its own, so that the rows and columns of a preference never reach the shared one.
-        self._problem = replace(problem, separator=network)
+        self._problem = problem.private()
         self._narrow(variant, vertex, _ZERO / problem.scale)
 
     def hold(self, columns: Indices, values: Floats) -> None:
