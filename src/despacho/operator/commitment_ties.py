@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, hstack, vstack
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from despacho.domain import NOISE_MW, Flags, Floats, Indices, Unit
@@ -11,7 +11,7 @@ from despacho.operator.model.formulation import Formulation
 from despacho.operator.pricing import merit_rank
 from despacho.operator.schedule import Schedule, schedule_for
 from despacho.solver.problem import Problem
-from despacho.solver.program import Program, Rows
+from despacho.solver.program import Program, Rows, distance_rows
 from despacho.solver.proof import no_dearer
 
 MOST_CHOICES = 400
@@ -127,8 +127,5 @@ def _search(formulation: Formulation, schedule: Schedule, groups: list[Indices],
 
 
 def _with_distance(program: Program, output: csr_array, targets: Floats, weight: float) -> Program:
-    distance = eye_array(len(targets))
-    matrix = vstack([hstack([output, distance]), hstack([-output, distance])], format="csr")
-    rows = Rows(matrix, np.concatenate([targets, -targets]), np.full(2 * len(targets), np.inf))
     cost = np.concatenate([program.cost, np.full(len(targets), weight)])
-    return replace(program.with_columns(len(targets)), cost=cost, rows=program.rows + rows)
+    return replace(program.with_columns(len(targets)), cost=cost, rows=program.rows + distance_rows(output, targets))

@@ -29,12 +29,11 @@ def read_dispatch(formulation: Formulation, x: Floats, summary: SolveSummary) ->
     for offer, award_mw in zip(formulation.market.reserve_offers, formulation.awards.values(x), strict=True):
         reserve_mw[offer.product][scenario.unit_index[offer.unit]] += np.maximum(award_mw, 0)
     reserve_mw = {product: published(award_mw) for product, award_mw in reserve_mw.items()}
-    direction = np.sign([exchange.mw for exchange in scenario.exchanges]).reshape(-1, scenario.periods)
     return Dispatch(
         on=_on(formulation, x, mw, reserve_mw),
         mw=mw,
         reserve_mw=reserve_mw,
-        exchange_mw=published(direction * formulation.exchanges.values(x)),
+        exchange_mw=published(formulation.direction * formulation.exchanges.values(x)),
         shortfalls=_shortfalls(formulation, x),
         summary=summary,
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from despacho.domain import Dispatch, Flags, Floats, Progress, Stage, Update
+from despacho.domain import Dispatch, Floats, Progress, Stage, Update
 from despacho.grid import Limit
 from despacho.operator.commitment_ties import adopt, commit_in_order
 from despacho.operator.dispatch import read_dispatch, summarise
@@ -45,7 +45,7 @@ class Dispatches:
         starts = []
         if previous:
             self._add_rows_that_bound(previous)
-            starts.append(self._commitment(previous.binding))
+            starts.append(formulation.completed(previous.binding.on))
         # With no news, the schedule in force stands even if the search finds a cheaper one within the gap.
         quiet = previous is not None and not has_news(previous.scenario, market.scenario, self._first + 1)
         self._standing = schedule_for(formulation, self._problem, starts[0]) if quiet else None
@@ -102,7 +102,7 @@ class Dispatches:
     def _ideal(self, held_x: Floats) -> _Ideal:
         formulation, previous = self.formulation, self._previous
         problem = formulation.ideal(held_x)
-        starts = [self._binding.on, *([self._commitment(previous.ideal)] if previous else [])]
+        starts = [self._binding.on, *([formulation.completed(previous.ideal.on)] if previous else [])]
         # A bound proved here with no network row holds on one bus too. One inherited from the stage before may not.
         same = formulation.ideal_is_binding and not self.network.added and not self._standing
         bound = self._bound if same else -math.inf
@@ -133,10 +133,6 @@ class Dispatches:
     def _as_it_stands(self, earlier: Dispatch, solved: Dispatch) -> Dispatch:
         shortfalls = tuple(short for short in earlier.shortfalls if short.period > self._first)
         return replace(earlier, shortfalls=shortfalls, summary=solved.summary)
-
-    def _commitment(self, dispatch: Dispatch) -> Flags:
-        on = self.formulation.on
-        return np.where(on.columns >= 0, dispatch.on, on.known > 0)
 
     def _add_rows_that_bound(self, previous: Stage) -> None:
         grid = self.formulation.market.grid

@@ -18,7 +18,7 @@ def rounded_up(formulation: Formulation, x: Floats) -> Flags:
         restarts = np.flatnonzero(on[row, stop : stop + limits.down_periods[row]])
         if len(restarts) and formulation.has_memory[row]:
             on[row, stop : stop + restarts[0]] = True
-    return np.where(formulation.on.columns >= 0, on, formulation.on.known > 0)
+    return formulation.completed(on)
 
 
 def dive(choices: Choices, vertex: Vertex, decisions: Decisions, target: float, cutoff: float) -> Vertex | None:

@@ -61,7 +61,6 @@ class Problem:
         deadline: float,
         start: Floats | None = None,
         watcher: Watcher | None = None,
-        scale: float | None = None,
         **options: float | str,
     ) -> Found:
         """Branch and bound over the rows known so far: the bound is valid, but the point may break other rows."""
@@ -70,7 +69,7 @@ class Problem:
             return Found(None, math.inf)
         if start is not None and np.abs(part.expand(start[part.columns]) - start).max(initial=0) > 1e-6:
             start = None
-        highs = Highs(part.program, scale or self.scale, relaxed=False, **options)
+        highs = Highs(part.program, self.scale, relaxed=False, **options)
         found = highs.search(gap, deadline, None if start is None else start[part.columns], watcher)
         return Found(None if found.x is None else part.expand(found.x), found.bound)
 

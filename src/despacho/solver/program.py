@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from despacho.domain import Flags, Floats
 
@@ -63,3 +63,10 @@ class Program:
             np.pad(self.upper, (0, count), constant_values=np.inf),
             np.pad(self.integer, (0, count)),
         )
+
+
+def distance_rows(matrix: csr_array, targets: Floats) -> Rows:
+    """Rows that hold one further column for each target at or above |matrix @ x − target|."""
+    distance = eye_array(len(targets))
+    both_sides = vstack([hstack([matrix, distance]), hstack([-matrix, distance])], format="csr")
+    return Rows(both_sides, np.concatenate([targets, -targets]), np.full(2 * len(targets), np.inf))

@@ -4,12 +4,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, hstack, vstack
+from scipy.sparse import csr_array
 
 from despacho.domain import Floats, Indices
 from despacho.solver.highs import SolverError, Vertex
 from despacho.solver.problem import Problem, Relaxation
-from despacho.solver.program import Program, Rows
+from despacho.solver.program import Program, Rows, distance_rows
 
 _ZERO = 2e-7  # a scaled dual below this is HiGHS's tolerance, not a cost
 
@@ -46,10 +46,8 @@ class Optima:
         if not count:
             return
         pick = csr_array((np.ones(count), (np.arange(count), columns)), shape=(count, width))
-        distance = eye_array(count)
-        matrix = vstack([hstack([pick, distance]), hstack([-pick, distance])], format="csr")
         self._problem.program = self._problem.program.with_columns(count)
-        self._problem.add(Rows(matrix, np.concatenate([targets, -targets]), np.full(2 * count, np.inf)))
+        self._problem.add(distance_rows(pick, targets))
         self._face = self._face.with_columns(count)
         self.prefer_low(np.pad(np.ones(count), (width, 0)))
 

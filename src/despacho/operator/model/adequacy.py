@@ -14,7 +14,6 @@ from despacho.solver.program import Program, Rows
 def adequacy_rows(formulation: Formulation, program: Program) -> Rows:
     scenario, limits = formulation.market.scenario, formulation.market.limits
     capacity_mw, periods = limits.capacity_mw, np.arange(scenario.periods)
-    direction = np.sign([exchange.mw for exchange in scenario.exchanges]).reshape(-1, scenario.periods)
 
     # Start and stop limits hold output alone, unless reserve counts against them.
     held = np.full((len(scenario.units), 1), True)
@@ -26,7 +25,7 @@ def adequacy_rows(formulation: Formulation, program: Program) -> Rows:
         (formulation.on, capacity_mw),
         (formulation.start, held * np.minimum(limits.start_mw - capacity_mw, 0)),
         (next_stop, stays * np.minimum(np.roll(limits.stop_mw, -1, axis=1) - capacity_mw, 0)),
-        (formulation.exchanges, direction),
+        (formulation.exchanges, formulation.direction),
         (formulation.rationing, 1.0),
     ]
     needed_mw = scenario.demand_mw.copy()

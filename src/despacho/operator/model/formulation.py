@@ -43,6 +43,8 @@ class Formulation:
 
     def __init__(self, market: Market) -> None:
         self.market = market
+        self.direction = np.sign([link.mw for link in market.scenario.exchanges]).reshape(-1, market.scenario.periods)
+        """[link, period]: 1 for an import, -1 for an export."""
         with PauseGC():
             self._compile()
         prices = np.array([step.price for offers in market.scenario.offers for step in offers[-1]])
@@ -96,6 +98,10 @@ class Formulation:
     def commitment(self, x: Floats) -> Flags:
         return self.on.values(x) > 0.5
 
+    def completed(self, on: Flags) -> Flags:
+        """`on` where the data leave a choice, and what they decide elsewhere."""
+        return np.where(self.on.columns >= 0, on, self.on.known > 0)
+
     def changes(self, on: np.ndarray) -> Floats:
         """[unit, period]: 1 at a start, -1 at a stop."""
         first = self.market.limits.columns.start
@@ -105,7 +111,7 @@ class Formulation:
 
     def committing(self, program: Program, on: Flags) -> Program:
         """The linear program that is left once `on` is given, where the data leave a choice."""
-        on = np.where(self.on.columns >= 0, on, self.on.known > 0)
+        on = self.completed(on)
         changes = self.changes(on)
         tables = ((self.on, on), (self.start, changes > 0), (self.stop, changes < 0))
         columns = np.concatenate([table.variables for table, _ in tables])

@@ -30,11 +30,10 @@ class NetworkRows:
         self._buses = len(index)
         unit_bus = np.array([index[unit.bus] for unit in scenario.units])
         link_bus = np.array([index[exchange.bus] for exchange in scenario.exchanges], dtype=int)
-        direction = np.sign([exchange.mw for exchange in scenario.exchanges]).reshape(-1, scenario.periods)
         sources: list[tuple[Table, np.ndarray, Floats | float]] = [
             (formulation.on, unit_bus, market.limits.floor_mw),
             (formulation.above, unit_bus, 1.0),
-            (formulation.exchanges, link_bus, direction),
+            (formulation.exchanges, link_bus, formulation.direction),
             (formulation.rationing[:-1], np.arange(self._buses), 1.0),
             (formulation.surplus[:-1], np.arange(self._buses), -1.0),
         ]
